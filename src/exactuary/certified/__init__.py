@@ -1,0 +1,1 @@
+"""Exact input, correct rounding, the result types and the one precision loop."""

@@ -1,0 +1,132 @@
+"""What a user asks of a result, and the test of whether an enclosure delivers it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from flint import arb, fmpq, fmpz
+
+from exactuary import _limits
+from exactuary._errors import InputError, LimitError
+from exactuary.arithmetic.precision import precision
+from exactuary.arithmetic.values import ball, magnitude
+from exactuary.certified.enclosure import Enclosure, FloatBlock, bounds
+from exactuary.certified.numbers import parse_rational, parse_whole, show
+from exactuary.certified.rounding import BINARY, Mode, round_binary, round_decimal
+
+_LOG10_2 = math.log10(2)
+
+# Printing rounds the bounds outward, by less than this leaves free of the tolerance.
+_SHARE = fmpq(99, 100)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Correctly rounded `digits`, or, with `rtol`, bounds that are that close together.
+
+    `digits` also settles the nearest binary64. With `rtol` it is only how many digits to show.
+    """
+
+    digits: int = 15
+    rtol: fmpq | None = None
+    exact: bool = False
+    """Find the rational value wherever there is one."""
+    directed: bool = False
+    """Settle the nearest float and the two that enclose the truth, in binary64 and binary32."""
+
+    @property
+    def bits(self) -> int:
+        """The relative accuracy that usually meets the goal."""
+        if self.rtol is not None:
+            return 4 - magnitude(self.rtol)
+        return max(math.ceil(self.digits / _LOG10_2), 53) + 24
+
+    def met(self, x: Enclosure) -> bool:
+        """Whether every value in `x` gives the same answer."""
+        if not self.shown(x):
+            return False
+        if self.rtol is not None:
+            return True
+        lower, upper = bounds(x)
+        modes: tuple[Mode, ...] = ("nearest", "down", "up") if self.directed else ("nearest",)
+        return all(
+            round_binary(lower, mode, format) == round_binary(upper, mode, format)
+            for format in (BINARY if self.directed else ("binary64",))
+            for mode in modes
+        )
+
+    def shown(self, x: Enclosure) -> bool:
+        """Whether `x` settles the digits or the tolerance, whatever it says of floats."""
+        if isinstance(x, fmpq):
+            return True
+        lower, upper = bounds(x)
+        if self.rtol is None:  # rounding is monotone, so the ends speak for all between them
+            return round_decimal(lower, self.digits) == round_decimal(upper, self.digits)
+        with precision(self.bits + 64):
+            least = ball(lower).abs_lower().min(ball(upper).abs_lower())
+            return bool(ball(upper - lower) <= least * (self.rtol * _SHARE))
+
+    def unmet(self, values: Sequence[Enclosure]) -> list[int]:
+        """The positions of the enclosures that do not meet the goal."""
+        with precision(self.bits + 64):
+            quick = self._clear_of_ties if self.rtol is None else self._well_inside
+            return [
+                i
+                for i, x in enumerate(values)
+                if not ((isinstance(x, arb) and quick(x)) or self.met(x))
+            ]
+
+    def unmet_in(self, block: FloatBlock) -> list[int]:
+        """The same for a block. An error e spans 2e, against a least value of 1 - e."""
+        if self.rtol is None:
+            return list(range(len(block)))
+        allowed = round_binary(self.rtol * _SHARE / (2 + self.rtol), "down")
+        good = (block.error <= allowed) & np.isfinite(block.mantissa)
+        return list(map(int, np.flatnonzero(~good)))
+
+    def _well_inside(self, x: arb) -> bool:
+        return x.is_finite() and x.rel_accuracy_bits() > self.bits
+
+    def _clear_of_ties(self, x: arb) -> bool:
+        """A quick test that implies `met`.
+
+        Let 2^(size - 1) <= |midpoint| < 2^size. Among numbers of at least 2^(size - 2), every
+        decimal tie is a multiple of one step, and every binary float or tie, subnormals too, is
+        a multiple of another. Zero and 2^(size - 2) are multiples of the second step, so a ball
+        that holds no multiple of either step lies in that range and rounds as one.
+        """
+        if not x.is_finite():
+            return False
+        mantissa, exponent = x.mid().man_exp()
+        per_decimal, per_binary = _grids(int(mantissa.bit_length() + exponent), self.digits)
+        return not ((x * per_decimal).contains_integer() or (x * per_binary).contains_integer())
+
+
+@lru_cache(maxsize=4096)
+def _grids(size: int, digits: int) -> tuple[arb, arb]:
+    """The reciprocals of the two steps in `Goal._clear_of_ties`."""
+    with precision(4 * digits + 192):
+        least = ((size - 2) * arb(2).log() / arb(10).log()).lower().floor().unique_fmpz()
+        assert least is not None
+        return 2 * arb(10) ** (digits - 1 - least), arb((fmpz(1), fmpz(55 - size)))
+
+
+def make_goal(digits: object = None, rtol: object = None, exact: bool = False) -> Goal:
+    """The goal for a user's arguments."""
+    if rtol is not None and (digits is not None or exact):
+        raise InputError(f"give rtol or {'exact' if exact else 'digits'}, not both")
+    try:
+        if rtol is None:
+            wanted = 15 if digits is None else parse_whole(digits, 1, _limits.DIGITS)
+            return Goal(wanted, exact=exact)
+        tolerance = parse_rational(rtol)
+        if not 0 < tolerance < 1:
+            raise InputError(f"must be above 0 and below 1, not {show(tolerance)}")
+        shown = 2 - round_decimal(tolerance, 1).adjusted()
+        if shown > _limits.DIGITS + 2:
+            raise LimitError(f"must be at least 1e-{_limits.DIGITS}")
+        return Goal(shown, tolerance)
+    except InputError as error:
+        raise error.within("digits" if rtol is None else "rtol") from None

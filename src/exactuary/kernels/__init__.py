@@ -1,0 +1,1 @@
+"""The tuned paths. Each is tested against a plain recursion."""

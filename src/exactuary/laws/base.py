@@ -1,0 +1,270 @@
+"""What every law offers to users, and the hooks through which a law supplies it."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, ClassVar, TypeAlias, TypedDict, Unpack, overload
+
+import numpy as np
+from flint import fmpq
+
+from exactuary._errors import InputError, quote, unknown
+from exactuary.arithmetic.protocol import Arithmetic
+from exactuary.arithmetic.values import Real, Value
+from exactuary.certified.array import ResultArray
+from exactuary.certified.enclosure import Enclosure, FloatBlock
+from exactuary.certified.goal import Goal, make_goal
+from exactuary.certified.loop import Work
+from exactuary.certified.numbers import to_text
+from exactuary.certified.points import Points, is_many
+from exactuary.certified.result import Result
+from exactuary.laws.keys import Keys, export, has_interval, validate
+from exactuary.laws.quantities import QUANTITIES, Quantity
+from exactuary.laws.request import Method, Plan, answer
+
+Point: TypeAlias = int | float | str | Fraction | Decimal | np.integer[Any] | np.floating[Any]
+
+MODELS: dict[str, type["Law"]] = {}
+"""Every law, by the name that model files use. Defining a subclass registers it."""
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments that every quantity takes."""
+
+    digits: int | None
+    rtol: Point | None
+    exact: bool
+    method: str | None
+    arithmetic: str | None
+    approximation: str | None
+
+
+class _AtPoints:
+    """A method for a quantity that takes one point, or many."""
+
+    def __init__(self, law: "Law", quantity: str, doc: str) -> None:
+        self._law, self._quantity, self.__doc__ = law, quantity, doc
+
+    @overload
+    def __call__(self, at: Point, **options: Unpack[Options]) -> Result: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, at: Iterable[Point], **options: Unpack[Options]) -> ResultArray: ...
+    def __call__(self, at: Any, **options: Unpack[Options]) -> Result | ResultArray:
+        results: Result | ResultArray = self._law.compute(self._quantity, at, **options)
+        return results
+
+
+def at_points(quantity: str, doc: str) -> "cached_property[_AtPoints]":
+    """Declare the method for `quantity` in a law's class."""
+
+    def bind(law: "Law") -> _AtPoints:
+        return _AtPoints(law, quantity, doc)
+
+    bind.__doc__ = doc
+    return cached_property(bind)
+
+
+class Law:
+    """A probability model. Build one from the keys of its model file, as keyword arguments.
+
+    Every quantity takes these options:
+
+    - `digits` (15 by default), or `rtol` for a relative tolerance, or `exact=True`.
+    - `method`: one of `methods`, in place of the tuned path.
+    - `arithmetic`: the arithmetic that the method runs in. For a floating-point one, the result
+      is still the certified value, and `details` has what the floats gave and their error.
+    - `approximation`: certify an approximation's value in place of the true one.
+    """
+
+    model: ClassVar[str]
+    """The name in a model file."""
+
+    _schema: ClassVar[type[Keys]]
+    _quantities: ClassVar[Mapping[str, Quantity]] = QUANTITIES
+    _keys: Any
+
+    def __init_subclass__(cls) -> None:
+        if "model" in vars(cls):
+            MODELS[cls.model] = cls
+            cls.__signature__ = _signature(cls._schema)  # type: ignore[attr-defined]
+
+    def __init__(self, /, *values: object, **keys: object) -> None:
+        names = list(self._schema.model_fields)
+        if len(values) > len(names) or any(name in keys for name in names[: len(values)]):
+            raise InputError(f"{self.model} takes each of these once: {', '.join(names)}")
+        self._keys = validate(self._schema, dict(zip(names, values, strict=False)) | keys)
+        self._notes: list[str] = []
+        self._prepare()
+
+    pmf = at_points("pmf", "P(X = x).")
+    cdf = at_points("cdf", "P(X <= x).")
+    sf = at_points("sf", "P(X > x).")
+    stop_loss = at_points("stop-loss", "E[(X - x)+].")
+    quantile = at_points("quantile", "The least x with cdf(x) >= level.")
+    tvar = at_points("tvar", "quantile + stop_loss(quantile) / (1 - level).")
+    cumulant = at_points("cumulant", "The cumulant of an order from 1.")
+    gamma = at_points("gamma", "cumulant(k + 2) / sd^(k + 2); gamma(1) is the skewness.")
+
+    def mean(self, **options: Unpack[Options]) -> Result:
+        """E[X]."""
+        return self._ask("mean", None, **options)[0]
+
+    def variance(self, **options: Unpack[Options]) -> Result:
+        """E[(X - mean)^2]."""
+        return self._ask("variance", None, **options)[0]
+
+    def sd(self, **options: Unpack[Options]) -> Result:
+        """The standard deviation."""
+        return self._ask("sd", None, **options)[0]
+
+    def compute(self, quantity: str, at: object = None, **options: Unpack[Options]) -> Any:
+        """A quantity by its name: a `ResultArray` for many points, and otherwise a `Result`."""
+        results = self._ask(quantity, at, **options)
+        return results if is_many(at) else results[0]
+
+    def summary(self, **options: Unpack[Options]) -> ResultArray:
+        """The figures that suit this model."""
+        asked = self._summary()
+        return ResultArray([r for name, at in asked for r in self._ask(name, at, **options)])
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The names of the plain recursions that apply to this model."""
+        return tuple(self._methods())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Remarks on how the input was taken."""
+        return tuple(self._notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model as a JSON model file holds it, with the tables of its files inline."""
+        return self._export(to_text)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Law) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(self.model)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_dict, (self.to_dict(),)
+
+    def __repr__(self) -> str:
+        keys = export(self._keys).items()
+        return f"{type(self).__name__}({', '.join(f'{k}={quote(v)}' for k, v in keys)})"
+
+    def _ask(
+        self,
+        quantity: str,
+        at: object,
+        *,
+        digits: object = None,
+        rtol: object = None,
+        exact: bool = False,
+        method: str | None = None,
+        arithmetic: str | None = None,
+        approximation: str | None = None,
+    ) -> ResultArray:
+        law = self if approximation is None else self._approximated(approximation)
+        if digits is None and rtol is None and not exact:
+            rtol = law._default_rtol(quantity)
+        return answer(law, quantity, at, make_goal(digits, rtol, exact), method, arithmetic)
+
+    def _certify(self, quantity: str, at: object, goal: Goal, **how: str | None) -> ResultArray:
+        """The same for a `Goal`, which can ask for more than the options do."""
+        return answer(self, quantity, at, goal, how.get("method"), how.get("arithmetic"))
+
+    def _approximated(self, name: str) -> "Law":
+        raise InputError("approximations are not available")
+
+    def _export(self, real: Callable[[Real], str]) -> dict[str, Any]:
+        return {"model": self.model, **export(self._keys, real)}
+
+    @cached_property
+    def _inexact(self) -> bool:
+        return has_interval(self._keys)
+
+    # The hooks. A law must supply `_cumulants` and `_evaluate`.
+
+    def _prepare(self) -> None:
+        """Check the keys against each other, and add to `_notes`. Raise `InputError`."""
+
+    def _cumulants(self, order: int, work: Work) -> list[Value]:
+        """Cumulants 1..order in `work.ar`, in money."""
+        raise NotImplementedError
+
+    def _evaluate(self, quantity: str, at: Points, work: Work, plan: Plan) -> Sequence[Enclosure]:
+        """Enclose a quantity that is not a moment, in one pass of the precision loop.
+
+        Call `work.afford` before allocating. An exact pass raises `NotRational` if it cannot
+        give every value. A pass in balls may give rationals where it knows them, and must do so
+        for exact zeros (an exact ball will do).
+        """
+        raise NotImplementedError
+
+    def _estimate(self, quantity: str, at: Points, rtol: float) -> FloatBlock | None:
+        """The values from a binary64 kernel with a proved bound, if there is one."""
+        return None
+
+    def _guard_bits(self, quantity: str, at: Points | None, plan: Plan) -> int:
+        """About how many bits a pass in balls loses. The loop corrects a wrong estimate."""
+        return 32
+
+    def _default_rtol(self, quantity: str) -> fmpq | None:
+        """The tolerance for a quantity that cannot be had to 15 digits by default."""
+        return None
+
+    def _methods(self) -> Mapping[str, Method]:
+        """The plain recursions. The first is the one used when only an arithmetic is named."""
+        return {}
+
+    def _method_serves(self, quantity: str) -> bool:
+        """Whether the methods compute this quantity. The others take the usual path."""
+        return False
+
+    def _method_cumulants(self, order: int, method: Method, ar: Arithmetic[Any]) -> list[Any]:
+        """Cumulants 1..order by a method, in `ar`, for a law whose methods serve the moments."""
+        return method.run(ar, order)
+
+    def _in_floats(
+        self, quantity: str, at: Points, method: Method, ar: Arithmetic[Any], notes: list[str]
+    ) -> list[Any]:
+        """A served quantity that is not a moment, as a method gives it in floating point."""
+        raise NotImplementedError
+
+    def _details(self, quantity: str, at: Points | None, goal: Goal) -> list[dict[str, str]] | None:
+        """Further fields for each result, such as a closed form under `goal.exact`."""
+        return None
+
+    def _summary(self) -> list[tuple[str, object]]:
+        """The quantities and points of the default summary."""
+        levels = ["0.5", "0.9", "0.99", "0.995", "0.999"]
+        return [("mean", None), ("sd", None), ("quantile", levels), ("tvar", levels)]
+
+
+def _signature(keys: type[Keys]) -> inspect.Signature:
+    kind, empty = inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.empty
+    return inspect.Signature(
+        [
+            inspect.Parameter(name, kind, default=empty if field.is_required() else field.default)
+            for name, field in keys.model_fields.items()
+        ]
+    )
+
+
+def from_dict(model: object) -> Law:
+    """The law for the contents of a model file."""
+    if isinstance(model, Law):
+        return model
+    if not isinstance(model, Mapping):
+        raise InputError(f"a model is a table of keys, not {quote(model)}")
+    if "model" not in model:
+        raise InputError(f"the key 'model' is missing; choose from: {', '.join(sorted(MODELS))}")
+    name = model["model"]
+    if not isinstance(name, str) or name not in MODELS:
+        raise unknown("model", name, sorted(MODELS))
+    keys = {str(key): value for key, value in model.items() if key != "model"}
+    return MODELS[name](**keys)

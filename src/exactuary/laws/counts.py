@@ -1,0 +1,56 @@
+"""What the laws of a count share, and what a compound law needs of its frequency."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import PlainValidator
+
+from exactuary._errors import InputError
+from exactuary.arithmetic.protocol import Arithmetic
+from exactuary.arithmetic.values import Value
+from exactuary.certified.loop import Work
+from exactuary.laws.base import MODELS, from_dict
+from exactuary.laws.lattice import LatticeLaw
+
+
+@dataclass(frozen=True)
+class PanjerClass:
+    """p_k = (a + b / k) p_(k-1) for k >= 2, and also for k = 1 unless the law is `modified`."""
+
+    a: Any
+    b: Any
+    p0: Any
+    p1: Any
+    modified: bool
+
+
+class CountLaw(LatticeLaw):
+    """A law on 0, 1, 2, ..."""
+
+    def _pgf(self, z: Value, work: Work) -> Value:
+        """E[z^N] for z >= 0. Where the series diverges, a ball that is not finite."""
+        most = self._support()[1]
+        assert most is not None, "a law with no greatest value has its own generating function"
+        work.afford(most + 1)
+        total: Value = work.ar(0)
+        for probability in reversed(self._row(most + 1, work)[: most + 1]):
+            total = total * z + probability
+        return total
+
+    def _panjer_class(self, ar: Arithmetic[Any]) -> PanjerClass | None:
+        """The coefficients in `ar`, if the law is in the (a, b, 0) or the (a, b, 1) class."""
+        return None
+
+
+def _count_law(value: object) -> CountLaw:
+    name = value.get("model") if isinstance(value, dict) else getattr(value, "model", None)
+    if isinstance(name, str) and not issubclass(MODELS.get(name, CountLaw), CountLaw):
+        raise InputError(f"needs the law of a count, not {name}")  # before any nesting is read
+    law = from_dict(value)
+    if not isinstance(law, CountLaw):
+        raise InputError(f"needs the law of a count, not {law.model}")
+    return law
+
+
+AnyCountLaw: TypeAlias = Annotated[CountLaw, PlainValidator(_count_law)]
+"""The type of a key that holds a count model: a table of keys, or the law itself."""

@@ -1,0 +1,241 @@
+"""One request of a law, from its arguments through the precision loop to its results."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from flint import arb, fmpq
+
+from exactuary import _limits
+from exactuary._errors import InputError, unknown
+from exactuary.arithmetic.balls import Ball
+from exactuary.arithmetic.names import ENCLOSING, named
+from exactuary.arithmetic.protocol import Arithmetic
+from exactuary.arithmetic.rational import RATIONAL
+from exactuary.arithmetic.values import NotRational, Value, ball
+from exactuary.certified.array import ResultArray, collect
+from exactuary.certified.comparison import float_details
+from exactuary.certified.enclosure import Enclosure, FloatBlock
+from exactuary.certified.goal import Goal
+from exactuary.certified.loop import Outcome, Work, certify
+from exactuary.certified.points import Points
+from exactuary.certified.result import Question
+from exactuary.laws.quantities import MOMENTS
+
+if TYPE_CHECKING:
+    from exactuary.laws.base import Law
+
+
+@dataclass(frozen=True)
+class Method:
+    """A plain recursion, bound to a model.
+
+    `run(ar, size)` is called with `ar` active. It gives the first `size` probabilities of a
+    lattice law, or the first `size` cumulants of an annuity, and takes the model's data through
+    `ar.input`. `cost(size)` is about how many operations that takes.
+    """
+
+    name: str
+    run: Callable[[Arithmetic[Any], int], list[Any]]
+    cost: Callable[[int], float]
+    height: Callable[[int], float] = lambda size: 64.0 * size
+    """About how many bits its rationals reach."""
+    loss: Callable[[int], float] = lambda size: 0.0
+    """About how many bits it loses to cancellation."""
+
+    def afford(self, work: Work, size: int) -> None:
+        work.afford(self.cost(size), 4 * size, self.height(size))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to compute: by the tuned path, or by a method in a family of arithmetics."""
+
+    method: Method | None = None
+    family: str | None = None
+
+    def arithmetic(self, work: Work) -> Arithmetic[Any]:
+        """The method's arithmetic for this pass."""
+        if self.family is None or (self.family in ENCLOSING) == work.exact:
+            return work.ar
+        return named(self.family, work.ar.bits or 0)
+
+    def run(
+        self, work: Work, size: int, how: Callable[..., list[Any]] | None = None
+    ) -> list[Value]:
+        """The method's output as rationals or balls."""
+        assert self.method is not None
+        self.method.afford(work, size)
+        ar = self.arithmetic(work)
+        with ar.active():
+            try:
+                values = self.method.run(ar, size) if how is None else how(size, self.method, ar)
+            except ZeroDivisionError:
+                cause = f"the method {self.method.name} divides by zero on this model"
+                raise InputError(f"{cause}; choose another") from None
+            return [ar.enclose(value) for value in values]
+
+
+TUNED = Plan()
+
+
+def answer(
+    law: "Law", name: str, at: object, goal: Goal, method: str | None, arithmetic: str | None
+) -> ResultArray:
+    """The results for one quantity."""
+    if not isinstance(name, str) or name not in law._quantities:
+        raise unknown(f"quantity for {law.model}:", name, law._quantities)
+    quantity = law._quantities[name]
+    points = quantity.points(at)
+    ar = None if arithmetic is None else named(arithmetic)
+    chosen = _choose(law, method, arithmetic)
+    served = chosen if chosen is not None and law._method_serves(name) else None
+
+    floats: list[Value] | None = None
+    notes = list(law.notes)
+    if ar is not None and ar.kind == "float":
+        if served is not None:
+            floats = _run_floats(law, name, points, served, ar, notes)
+        outcome = certify(_Request(law, name, points, TUNED), goal)
+    else:
+        outcome = _certify(law, name, points, goal, served, arithmetic)
+    if served is None and (method is not None or (ar is not None and ar.kind == "float")):
+        notes.append(f"{name} does not come from a method, so it is certified in the usual way")
+
+    details = law._details(name, points, goal)
+    if floats is not None and ar is not None:
+        compared = [float_details(ar, x, outcome.values[i]) for i, x in enumerate(floats)]
+        details = [a | b for a, b in zip(details or [{}] * len(floats), compared, strict=True)]
+    notes = list(dict.fromkeys(notes + outcome.notes))
+    question = Question(name, goal, quantity.least, quantity.most, tuple(notes))
+    return collect(question, points, outcome, details)
+
+
+def _choose(law: "Law", method: str | None, arithmetic: str | None) -> Method | None:
+    if method is None and (arithmetic is None or arithmetic.split(":")[0] in ("ball", "rational")):
+        return None
+    methods = law._methods()
+    if not methods:
+        raise InputError(f"{law.model} has no methods, so it runs in rationals and balls only")
+    if method is not None and (not isinstance(method, str) or method not in methods):
+        raise unknown(f"method for this {law.model} model:", method, methods)
+    return methods[method] if method is not None else next(iter(methods.values()))
+
+
+def _certify(
+    law: "Law",
+    name: str,
+    points: Points | None,
+    goal: Goal,
+    method: Method | None,
+    arithmetic: str | None,
+) -> Outcome:
+    if arithmetic is None:
+        return certify(_Request(law, name, points, Plan(method)), goal)
+    family, _, width = arithmetic.partition(":")
+    request = _Request(law, name, points, Plan(method, family))
+    if family in ENCLOSING:
+        return certify(request, goal, rationals="ties", bits=int(width) if width else None)
+    try:
+        return certify(request, goal, rationals="only")
+    except NotRational:
+        raise InputError(
+            f"{name} of this {law.model} model cannot be had in rational arithmetic;"
+            " use ball, interval or mpmath"
+        ) from None
+
+
+def _run_floats(
+    law: "Law",
+    name: str,
+    points: Points | None,
+    method: Method,
+    ar: Arithmetic[Any],
+    notes: list[str],
+) -> list[Value]:
+    with ar.active():
+        if name in MOMENTS:
+            orders = _orders(name, points)
+            cumulants = law._method_cumulants(_highest(name, orders), method, ar)
+            values = [_moment(name, k, cumulants, ar) for k in orders]
+        else:
+            assert points is not None
+            values = law._in_floats(name, points, method, ar, notes)
+        return [ar.enclose(value) for value in values]
+
+
+def afford_floats(method: Method, ar: Arithmetic[Any], size: int) -> None:
+    """Refuse a floating-point run that is past the limit on work."""
+    method.afford(Work(Ball(ar.bits or 53), budget=_limits.BALL_WORK), size)
+
+
+class _Request:
+    """A request as the precision loop sees it."""
+
+    def __init__(self, law: "Law", name: str, points: Points | None, plan: Plan) -> None:
+        self.law, self.name, self.points, self.plan = law, name, points, plan
+
+    @property
+    def inexact(self) -> bool:
+        return self.law._inexact
+
+    def __len__(self) -> int:
+        return 1 if self.points is None else len(self.points)
+
+    def evaluate(self, indices: Sequence[int], work: Work) -> Sequence[Enclosure]:
+        points = None if self.points is None else self.points.take(indices)
+        if self.name not in MOMENTS:
+            assert points is not None
+            return self.law._evaluate(self.name, points, work, self.plan)
+        orders = _orders(self.name, points)
+        highest = _highest(self.name, orders)
+        if self.plan.method is None:
+            cumulants = self.law._cumulants(highest, work)
+        else:
+            cumulants = self.plan.run(work, highest, self.law._method_cumulants)
+        if self.name == "gamma" and cumulants[1] == 0:
+            raise InputError("gamma is not defined, because the variance is 0")
+        return [_certified_moment(self.name, k, cumulants, work) for k in orders]
+
+    def estimate(self, rtol: float) -> FloatBlock | None:
+        if self.points is None or self.plan != TUNED or self.name in MOMENTS:
+            return None
+        return self.law._estimate(self.name, self.points, rtol)
+
+    def guard_bits(self) -> int:
+        return self.law._guard_bits(self.name, self.points, self.plan)
+
+
+def _orders(name: str, points: Points | None) -> list[int]:
+    return [1 if name == "mean" else 2] if points is None else [int(k.p) for k in points]
+
+
+def _highest(name: str, orders: list[int]) -> int:
+    return max(orders, default=1) + (2 if name == "gamma" else 0)
+
+
+def _moment(name: str, order: int, cumulants: Sequence[Any], ar: Arithmetic[Any]) -> Any:
+    if name == "sd":
+        return ar.power(cumulants[1], ar(fmpq(1, 2)))
+    if name == "gamma":
+        return cumulants[order + 1] / ar.power(cumulants[1], ar(fmpq(order + 2, 2)))
+    return cumulants[order - 1]
+
+
+def _certified_moment(name: str, order: int, cumulants: Sequence[Value], work: Work) -> Value:
+    if name == "gamma" and cumulants[order + 1] == 0:
+        return fmpq(0)
+    if name == "sd" and isinstance(cumulants[1], arb):
+        return _root(cumulants[1])
+    try:
+        value: Value = _moment(name, order, cumulants, RATIONAL)
+    except NotRational:
+        if work.exact:
+            raise
+        value = _moment(name, order, [ball(c) for c in cumulants], work.ar)
+    return value
+
+
+def _root(variance: arb) -> arb:
+    """The square root of a number that is known not to be negative."""
+    return variance.sqrt() if variance > 0 else arb(0).union(variance.abs_upper().sqrt())

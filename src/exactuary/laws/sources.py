@@ -1,0 +1,65 @@
+"""How a model asks for a table that is kept in a file, without reading one itself."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Protocol
+
+from exactuary._errors import InputError
+
+Reference = str | Mapping[str, object]
+"""A path, or a table with the key `file` and options for the reader."""
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """The entries of a list, as a model file would hold them, and where each one stands."""
+
+    entries: list[object]
+    file: str
+    rows: list[int]
+
+
+class Source(Protocol):
+    """Reads the files that a model names. `exactuary.files.sources` has the implementation."""
+
+    def numbers(self, reference: Reference, key: str) -> Loaded:
+        """One column of numbers for the model key `key`."""
+
+    def records(self, reference: Reference, fields: Mapping[str, type], needed: set[str]) -> Loaded:
+        """One dict for each row. `fields` gives each key's kind.
+
+        The kinds are `float` for a number, `str` for text, `list` for numbers in the columns
+        key_1, key_2, ..., and `dict` for numbers in the columns key.NAME.
+        """
+
+    def life_table(self, reference: Reference) -> Mapping[str, object]:
+        """The inline form of a life table."""
+
+
+_default: list[Source] = []
+_current: ContextVar[Source | None] = ContextVar("source", default=None)
+
+
+def set_default(source: Source) -> None:
+    """Serve the models that are built in Python, whose paths start at the working folder."""
+    _default[:] = [source]
+
+
+@contextmanager
+def reading_from(source: Source) -> Iterator[None]:
+    """Serve the models built inside this block from `source`."""
+    token = _current.set(source)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def source() -> Source:
+    """The source in force."""
+    found = _current.get() or next(iter(_default), None)
+    if found is None:
+        raise InputError("files cannot be read here; give the values themselves")
+    return found
