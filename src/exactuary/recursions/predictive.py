@@ -1,0 +1,155 @@
+"""The Poisson-gamma model of Hürlimann's "Predictive stop-loss premiums". Numbers are his.
+
+Class i has n_ki risks of amount k, n_i in all, and a claim rate with the law Gamma(a_i, b_i).
+The recursions take each class as its `shape` a_i and its `weights`, which map an amount k >= 1
+to w_ki = n_ki / (b_i + n_i). The generating function of the total is then
+
+    f(0) * product over i of (1 - sum over k of w_ki z^k)^(-a_i),
+
+so f(y) / f(0) is rational. Every recursion takes f(0) as an argument.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+from exactuary.arithmetic.protocol import Arithmetic, T
+
+Weights: TypeAlias = Mapping[int, T]
+
+
+def prior_from_table(ar: Arithmetic[T], q: T, exposure: T) -> tuple[T, T]:
+    """(2.8): alpha and beta from a table's rate and the exposure behind it."""
+    beta = exposure / (ar(1) - q)
+    return beta * q, beta
+
+
+def posterior(alpha: T, beta: T, claims: T, years: T, risks: T) -> tuple[T, T]:
+    """(4.10): a = alpha + T and b = beta + n n_i."""
+    return alpha + claims, beta + years * risks
+
+
+def credibility(beta: T, years: T, risks: T) -> T:
+    """Z = n n_i / (beta + n n_i), the weight that (4.16) gives to experience."""
+    return years * risks / (beta + years * risks)
+
+
+def credible_claims(ar: Arithmetic[T], alpha: T, beta: T, claims: T, years: T, risks: T) -> T:
+    """The braces of (4.16), for years > 0: the number of claims to expect next year."""
+    z = credibility(beta, years, risks)
+    return (ar(1) - z) * risks * alpha / beta + z * claims / years
+
+
+def no_claims(ar: Arithmetic[T], shapes: Sequence[T], weights: Sequence[Weights[T]]) -> T:
+    """(5.17): f(0) = product of (b_i / (b_i + n_i))^a_i."""
+    return ar.product(
+        ar.power(ar(1) - ar.sum(w.values()), a) for a, w in zip(shapes, weights, strict=True)
+    )
+
+
+def class_row(ar: Arithmetic[T], shape: T, weights: Weights[T], size: int) -> list[T]:
+    """Stage one: f_i(x) / f_i(0) for x < size, by (5.11) and (5.15).
+
+    k g_k(y) = sum of w_j g_(k-1)(y - j), and f_i = sum of Gamma(a + k) / Gamma(a) g_k. The
+    exponentials of the two formulas cancel, and are left out. The rising factorial is carried
+    inside g, since on its own it soon overflows a float.
+    """
+    g = {0: ar(1)}
+    row = [ar(1)] + [ar(0)] * (size - 1)
+    for k in range(1, size):
+        sums: dict[int, T] = {}
+        for x, value in g.items():
+            for j, w in weights.items():
+                if x + j < size:
+                    sums[x + j] = sums[x + j] + w * value if x + j in sums else w * value
+        step = (shape + ar(k - 1)) / ar(k)
+        g = {y: step * value for y, value in sums.items()}
+        for y, value in g.items():
+            row[y] = row[y] + value
+    return row
+
+
+def log_coefficients(ar: Arithmetic[T], row: Sequence[T]) -> list[T]:
+    """Stage two, (5.18): j c(j) f_i(0) = j f_i(j) - sum of i c(i) f_i(j - i). It gives j c(j)."""
+    jc = [ar(0)]
+    for j in range(1, len(row)):
+        jc.append((ar(j) * row[j] - ar.sum(jc[i] * row[j - i] for i in range(1, j))) / row[0])
+    return jc
+
+
+def three_stage(
+    ar: Arithmetic[T], shapes: Sequence[T], weights: Sequence[Weights[T]], f0: T, size: int
+) -> list[T]:
+    """f(0..size-1) by the three-stage nested scheme.
+
+    Stage three is (5.17): y f(y) = sum over j of j (sum over classes of c(j)) f(y - j).
+    """
+    stages = [
+        log_coefficients(ar, class_row(ar, a, w, size))
+        for a, w in zip(shapes, weights, strict=True)
+    ]
+    jc = [ar.sum(stage[j] for stage in stages) for j in range(size)]
+    f = [f0]
+    for y in range(1, size):
+        f.append(ar.sum(jc[j] * f[y - j] for j in range(1, y + 1)) / ar(y))
+    return f
+
+
+def diophantine(
+    ar: Arithmetic[T], shapes: Sequence[T], weights: Sequence[Weights[T]], f0: T, size: int
+) -> list[T]:
+    """f(0..size-1) by (4.20), with one term for each solution of sum of k y_ki = y.
+
+    The term is f(0) times the product over classes of Gamma(a_i + y_i) / Gamma(a_i) and of
+    w_ki^y_ki / y_ki!, where y_i is the number of claims in class i. The paper prints a further
+    factor C(y_i), which the last product has already expanded.
+    """
+    cells = [(i, k, w) for i, class_ in enumerate(weights) for k, w in class_.items()]
+    f = [ar(0)] * size
+    for total, solution in _solutions([k for _, k, _ in cells], size):
+        term = f0
+        claims = [0] * len(shapes)
+        for cell, count in solution:
+            i, _, w = cells[cell]
+            for m in range(count):
+                term = term * (shapes[i] + ar(claims[i] + m)) * w / ar(m + 1)
+            claims[i] += count
+        f[total] = f[total] + term
+    return f
+
+
+def _solutions(amounts: Sequence[int], size: int) -> Iterator[tuple[int, list[tuple[int, int]]]]:
+    """Every choice of counts with a total below `size`, as the total and (cell, count > 0)."""
+    pending: list[tuple[int, int, list[tuple[int, int]]]] = [(0, 0, [])]
+    while pending:
+        first, total, chosen = pending.pop()
+        yield total, chosen
+        for cell in range(first, len(amounts)):
+            for count in range(1, (size - 1 - total) // amounts[cell] + 1):
+                pending.append((cell + 1, total + count * amounts[cell], [*chosen, (cell, count)]))
+
+
+def positive_terms(
+    ar: Arithmetic[T],
+    shapes: Sequence[T],
+    weights: Sequence[Weights[T]],
+    f0: T,
+    size: int,
+    rates: Weights[T] | None = None,
+) -> list[T]:
+    """f(0..size-1) with no subtraction, and with work in proportion to `size`.
+
+    The logarithmic derivative gives z f' = sum of a_i u_i with u_i = f z W_i' / (1 - W_i), so
+
+        u_i(y) = sum over j of w_ji (j f(y - j) + u_i(y - j)),   y f(y) = sum of a_i u_i(y).
+
+    `rates` adds independent Poisson counts of amount j, and with them sum of j rate_j f(y - j).
+    """
+    f = [f0]
+    us = [[ar(0)] for _ in shapes]
+    for y in range(1, size):
+        for u, class_ in zip(us, weights, strict=True):
+            u.append(ar.sum(w * (ar(j) * f[y - j] + u[y - j]) for j, w in class_.items() if j <= y))
+        terms = [a * u[y] for a, u in zip(shapes, us, strict=True)]
+        terms += [ar(j) * rate * f[y - j] for j, rate in (rates or {}).items() if j <= y]
+        f.append(ar.sum(terms) / ar(y))
+    return f
