@@ -34,6 +34,11 @@ def ends(x: Real) -> tuple[fmpq, fmpq]:
     return (x.lower, x.upper) if isinstance(x, Interval) else (x, x)
 
 
+def complement(x: Real) -> Real:
+    """1 - x, taken before any rounding, so that it keeps its accuracy when x is near 1."""
+    return Interval(1 - x.upper, 1 - x.lower) if isinstance(x, Interval) else 1 - x
+
+
 def ball(x: Operand) -> arb:
     """A ball at the working precision that contains all of `x`."""
     if isinstance(x, arb):

@@ -18,7 +18,7 @@ from flint import arb
 from exactuary import _limits
 from exactuary._errors import LimitError
 from exactuary.arithmetic.balls import Ball
-from exactuary.arithmetic.precision import precision
+from exactuary.arithmetic.precision import current_bits, precision
 from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.rational import RATIONAL
 from exactuary.arithmetic.values import NotRational
@@ -40,6 +40,11 @@ class Work:
     budget: float = _limits.BALL_WORK
     notes: list[str] = field(default_factory=list)
     """Remarks for the user that this request gave rise to."""
+
+    @classmethod
+    def in_balls(cls) -> "Work":
+        """Work in balls at the precision in force."""
+        return cls(Ball(current_bits()))
 
     @property
     def exact(self) -> bool:

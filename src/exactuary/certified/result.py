@@ -195,6 +195,10 @@ class Result:
             entry["reason"] = self._reason
         return entry | self._details
 
+    def _moved(self, at: fmpq | None, **details: str) -> "Result":
+        """The same value at another point, with further details."""
+        return Result(self._question, at, Span(*self._ends), self._reason, self._details | details)
+
     def _label(self) -> str:
         return self.quantity if self._at is None else f"{self.quantity}({to_text(self._at)})"
 

@@ -42,9 +42,11 @@ class Method:
     """About how many bits its rationals reach."""
     loss: Callable[[int], float] = lambda size: 0.0
     """About how many bits it loses to cancellation."""
+    stored: float = 0
+    """How many numbers it keeps, beyond a few rows."""
 
     def afford(self, work: Work, size: int) -> None:
-        work.afford(self.cost(size), 4 * size, self.height(size))
+        work.afford(self.cost(size), 4 * size + self.stored, self.height(size))
 
 
 @dataclass(frozen=True)
