@@ -1,0 +1,1 @@
+"""Golden vectors, and audits of floating-point code."""

@@ -1,0 +1,174 @@
+"""One function over many tasks: in this process, in local processes, or on a Dask cluster.
+
+The function must be importable, and its tasks, results and exceptions must pickle.
+"""
+
+import ctypes
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from itertools import islice
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import Any, TypeVar
+
+from exactuary._errors import InputError, LimitError, quote
+from exactuary.certified.numbers import parse_whole
+
+Task = TypeVar("Task")
+Done = TypeVar("Done")
+
+MOST_JOBS = 1024
+_CONNECT_SECONDS = 10
+_PR_SET_PDEATHSIG = 1
+
+
+def ordered_map(
+    function: Callable[[Task], Done],
+    tasks: Sequence[Task],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Iterator[Done]:
+    """`map(function, tasks)`, with the work spread as in `as_finished`."""
+    early: dict[int, Done] = {}
+    due = 0
+    with closing(as_finished(function, tasks, jobs=jobs, scheduler=scheduler)) as finished:
+        for index, result in finished:
+            early[index] = result
+            while due in early:
+                yield early.pop(due)
+                due += 1
+
+
+def as_finished(
+    function: Callable[[Task], Done],
+    tasks: Sequence[Task],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Generator[tuple[int, Done], None, None]:
+    """The position and the result of each task, as soon as it is done.
+
+    A task's exception is raised here. That, Ctrl-C or closing the generator stops the workers.
+    """
+    try:
+        jobs = parse_whole(jobs, 1, MOST_JOBS)
+    except InputError as error:
+        raise error.within("jobs") from None
+    if scheduler is not None and jobs > 1:
+        raise InputError("give jobs or a scheduler, not both")
+    if scheduler is not None:
+        return _on_dask(function, tasks, scheduler)
+    if min(jobs, len(tasks)) > 1:
+        return _in_processes(function, tasks, jobs)
+    return ((index, function(task)) for index, task in enumerate(tasks))
+
+
+def _in_processes(
+    function: Callable[[Task], Done], tasks: Sequence[Task], jobs: int
+) -> Generator[tuple[int, Done], None, None]:
+    # The standard pools can neither interrupt a running task nor outlive a worker that aborts.
+    context = multiprocessing.get_context("spawn")
+    workers: dict[Any, BaseProcess] = {}
+    running: dict[Any, int] = {}
+    waiting = enumerate(tasks)
+
+    def feed(pipe: Connection) -> None:
+        for index, task in islice(waiting, 1):
+            running[pipe] = index
+            with suppress(ConnectionError):  # reading from the pipe reports the death
+                pipe.send(task)
+
+    try:
+        for _ in range(min(jobs, len(tasks))):
+            ours, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(function, theirs), daemon=True)
+            process.start()
+            workers[ours] = process
+            theirs.close()
+        for pipe in workers:
+            feed(pipe)
+        while running:
+            pipe = wait(list(running))[0]
+            index = running.pop(pipe)
+            try:
+                result, error = pipe.recv()
+            except (EOFError, ConnectionError):
+                workers[pipe].join(5)
+                raise LimitError(
+                    f"a worker died (exit code {workers[pipe].exitcode}) on task {index + 1};"
+                    " if memory ran out, use fewer jobs"
+                ) from None
+            if error is not None:
+                raise error
+            feed(pipe)
+            yield index, result
+    finally:
+        for worker in workers.values():
+            worker.kill()
+        for pipe, worker in workers.items():
+            worker.join()
+            pipe.close()
+
+
+def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, by killing us
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    die_with_parent()
+    threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            task = pipe.recv()
+            try:
+                outcome = function(task), None
+            except Exception as error:
+                outcome = None, error
+            pipe.send(outcome)
+
+
+def die_with_parent() -> None:
+    """On Linux, have the kernel end this process with its parent, even inside a call to C."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+
+
+def _exit_after(parent: BaseProcess) -> None:
+    parent.join()
+    os._exit(1)
+
+
+def _on_dask(
+    function: Callable[[Task], Done], tasks: Sequence[Task], address: str
+) -> Generator[tuple[int, Done], None, None]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {quote(address)}: {error}") from None
+    with client:  # closing it cancels what is left
+        # A task travels inside the callable, or Dask would search it for keys and calls.
+        futures = {client.submit(_Call(function, t), pure=False): i for i, t in enumerate(tasks)}
+        for future in dask.as_completed(futures, loop=client.loop):
+            try:
+                yield futures[future], future.result()
+            except dask.KilledWorker:
+                cause = f"task {futures[future] + 1} kills its Dask workers; give them more memory"
+                raise LimitError(cause) from None
+
+
+class _Call:
+    def __init__(self, function: Callable[[Any], Any], task: object) -> None:
+        self.function, self.task = function, task
+
+    def __call__(self) -> object:
+        return self.function(self.task)
