@@ -1,0 +1,130 @@
+"""Truncated products, powers and compositions of polynomials with no negative terms.
+
+A polynomial is the list of its coefficients from z^0. Each function gives exactly `size`
+coefficients: rationals in an exact pass, and otherwise balls. Nothing cancels, so every ball
+keeps its relative accuracy, however small it is, and a coefficient with no terms is exactly zero.
+Each function asks `work` whether it can afford the job before it starts.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from flint import arb_poly, fmpq, fmpq_poly
+
+from exactuary.arithmetic.rational import exact
+from exactuary.arithmetic.values import Value
+from exactuary.certified.loop import Work
+from exactuary.certified.progress import track
+from exactuary.kernels.windows import windowed_product
+
+Polynomial = Any
+"""An `fmpq_poly` in an exact pass, and otherwise an `arb_poly`."""
+
+_WINDOWED_FROM = 700
+"""The length of the shorter factor from which windows beat Arb's own product."""
+
+_STEPS = 30
+"""About how many steps of Python-level arithmetic one coefficient of a long product costs."""
+
+
+def multiply(a: Sequence[Value], b: Sequence[Value], size: int, work: Work) -> list[Value]:
+    """a(z) b(z)."""
+    return product([a, b], size, work)
+
+
+def product(factors: Sequence[Sequence[Value]], size: int, work: Work) -> list[Value]:
+    """The product of all the factors, by a balanced tree."""
+    level = [_polynomial(factor, size, work) for factor in sorted(factors, key=len)]
+    afford_product([len(f) for f in level], size, work, sum(map(_height, level)))
+    for _ in track(range(max(0, len(level) - 1).bit_length()), "products"):
+        pairs = zip(level[::2], level[1::2], strict=False)
+        level = [_times(a, b, size) for a, b in pairs] + level[len(level) & ~1 :]
+    return _coefficients(level[0] if level else _polynomial([fmpq(1)], size, work), size, work)
+
+
+def afford_product(lengths: Sequence[int], size: int, work: Work, height: float) -> None:
+    """Refuse a product of factors of these lengths, whose heights in bits sum to `height`."""
+    made, level = 0.0, sorted(lengths)
+    while len(level) > 1:
+        merged = [min(size, a + b) for a, b in zip(level[::2], level[1::2], strict=False)]
+        made += sum(merged) * min(1.0, (merged[-1] / _WINDOWED_FROM) ** 0.5)
+        level = merged + level[len(level) & ~1 :]
+    _afford(made, max(size, sum(lengths)), min(size, sum(lengths)), height, work)
+
+
+def power(a: Sequence[Value], n: int, size: int, work: Work) -> list[Value]:
+    """a(z)^n for n >= 0, by repeated squaring. Balls lose about log2(n) bits."""
+    base = _polynomial(a, size, work)
+    lengths = [min(size, (n >> i) * len(base)) for i in range(n.bit_length())]
+    _afford(2 * sum(lengths), size, max(lengths, default=1), n * _height(base), work)
+    result = _polynomial([fmpq(1)], size, work)
+    for bit in track(f"{n:b}", "powers"):
+        result = _times(result, result, size)
+        if bit == "1":
+            result = _times(result, base, size)
+    return _coefficients(result, size, work)
+
+
+def compose(outer: Sequence[Value], inner: Sequence[Value], size: int, work: Work) -> list[Value]:
+    """The sum of outer[k] inner(z)^k, by joining neighbours with inner^1, inner^2, inner^4, ..."""
+    base = _polynomial(inner, size, work)
+    if base[0] == 0:  # inner^k starts at z^k or later
+        outer = outer[:size]
+    rounds = max(0, len(outer) - 1).bit_length()
+    made = sum(((len(outer) >> i) + 1) * min(size, len(base) << i) for i in range(1, rounds + 1))
+    height = len(outer) * _height(base) + _height(_polynomial(outer, len(outer), work))
+    longest = len(outer) * len(base)
+    _afford(made, max(size, longest // 2), min(size, longest), height, work)
+    level = [_polynomial([c], size, work) for c in outer]
+    for i in track(range(rounds), "products"):
+        base = _times(base, base, size) if i else base
+        pairs = zip(level[::2], level[1::2], strict=False)
+        level = [low + _times(high, base, size) for low, high in pairs] + level[len(level) & ~1 :]
+    return _coefficients(level[0], size, work)
+
+
+def spread(a: Sequence[Value], step: int, size: int) -> list[Value]:
+    """a(z^step) for step >= 1, with at most `size` coefficients."""
+    kept = a[: (size - 1) // step + 1]
+    result: list[Value] = [fmpq(0)] * ((len(kept) - 1) * step + 1)
+    result[::step] = kept
+    return result
+
+
+def _afford(made: float, stored: int, reduced: int, height: float, work: Work) -> None:
+    """`made` coefficients are computed on the way, and `reduced` come out.
+
+    Rationals share one denominator until the end, so their cost is that of the last step.
+    """
+    if work.exact:
+        work.afford(3 * reduced + made / math.sqrt(1 + height), 4 * reduced, max(64, height))
+        work.afford(stored, stored)
+    else:
+        work.afford(_STEPS * made + stored, 8 * stored)
+
+
+def _height(f: Polynomial) -> int:
+    if isinstance(f, arb_poly):
+        return 0
+    return int(max(f.numer().height_bits(), f.denom().bit_length()))
+
+
+def _polynomial(coefficients: Sequence[Value], size: int, work: Work) -> Polynomial:
+    if work.exact:
+        return fmpq_poly([exact(c) for c in coefficients[:size]])
+    return arb_poly(list(coefficients[:size]))
+
+
+def _coefficients(f: Polynomial, size: int, work: Work) -> list[Value]:
+    found: list[Value] = f.coeffs()
+    return found + [work.ar(0)] * (size - len(found))
+
+
+def _times(a: Polynomial, b: Polynomial, size: int) -> Polynomial:
+    if isinstance(a, fmpq_poly):
+        return a.mul_low(b, size)
+    if min(len(a), len(b)) >= _WINDOWED_FROM:
+        return windowed_product(a, b, size)
+    whole = a * b
+    return whole if len(whole) <= size else whole.truncate(size)
