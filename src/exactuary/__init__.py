@@ -1,8 +1,8 @@
 """Proved figures for actuarial models.
 
 >>> import exactuary as ex
->>> ex.Discrete(pmf=["1/4", "1/2", "1/4"]).sf(0)
-sf(0) = 0.75 (exact: 3/4)
+>>> ex.BetaBinomial(n=1000, alpha=2, beta=200).sf(300)
+sf(300) = 7.02424013166495e-27 (rounded)
 """
 
 from exactuary._errors import ExactuaryError, InputError, LimitError, UndecidedError
@@ -10,12 +10,10 @@ from exactuary.certified.array import ResultArray
 from exactuary.certified.result import Result
 from exactuary.laws.base import MODELS as _MODELS
 from exactuary.laws.base import Law, from_dict
-from exactuary.laws.discrete import Discrete
 
 __version__ = "1.0.0"
 
 __all__ = [
-    "Discrete",
     "ExactuaryError",
     "InputError",
     "Law",

@@ -87,6 +87,9 @@ class Rational(Arithmetic[Any]):
     def power(self, x: Any, y: Any) -> Any:
         return self(rational_power(self.enclose(x), self.enclose(y)))
 
+    def whole_power(self, x: Any, n: int) -> Any:
+        return x if n and x in (0, 1) else super().whole_power(x, n)
+
     def is_zero(self, x: Any) -> bool:
         return bool(x.argument == 1 if isinstance(x, _Logarithm) else x == 0)
 

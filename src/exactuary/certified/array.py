@@ -11,10 +11,8 @@ from numpy.typing import NDArray
 
 from exactuary.certified.loop import Outcome
 from exactuary.certified.points import Points
-from exactuary.certified.result import Question, Result, Status
+from exactuary.certified.result import STATUSES, Question, Result, Status
 from exactuary.certified.rounding import round_binary
-
-_WORST_FIRST: tuple[Status, ...] = ("undecided", "enclosed", "rounded", "exact")
 
 
 class _Unrounded:
@@ -77,7 +75,7 @@ class ResultArray(Sequence[Result]):
     def status(self) -> Status:
         """The weakest status of any entry."""
         found = {result.status for result in self}
-        return next((status for status in _WORST_FIRST if status in found), "exact")
+        return next((status for status in STATUSES if status in found), "exact")
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -22,6 +22,9 @@ from exactuary.certified.rounding import plain, round_binary, round_decimal
 
 Status: TypeAlias = Literal["exact", "rounded", "enclosed", "undecided"]
 
+STATUSES: tuple[Status, ...] = ("undecided", "enclosed", "rounded", "exact")
+"""From the weakest to the strongest."""
+
 
 @dataclass(frozen=True)
 class Question:

@@ -20,7 +20,7 @@ from exactuary.certified.loop import Work
 from exactuary.certified.numbers import to_text
 from exactuary.certified.points import Points, is_many
 from exactuary.certified.result import Result
-from exactuary.laws.keys import Keys, export, has_interval, validate
+from exactuary.laws.keys import Keys, export, has_interval, longest, validate
 from exactuary.laws.quantities import QUANTITIES, Quantity
 from exactuary.laws.request import Method, Plan, answer
 
@@ -28,6 +28,8 @@ Point: TypeAlias = int | float | str | Fraction | Decimal | np.integer[Any] | np
 
 MODELS: dict[str, type["Law"]] = {}
 """Every law, by the name that model files use. Defining a subclass registers it."""
+
+LEVELS = ("0.5", "0.9", "0.99", "0.995", "0.999")
 
 
 class Options(TypedDict, total=False):
@@ -178,7 +180,9 @@ class Law:
         return answer(self, quantity, at, goal, how.get("method"), how.get("arithmetic"))
 
     def _approximated(self, name: str) -> "Law":
-        raise InputError("approximations are not available")
+        from exactuary.laws.approximations import approximated  # it subclasses Law
+
+        return approximated(self, name)
 
     def _export(self, real: Callable[[Real], str]) -> dict[str, Any]:
         return {"model": self.model, **export(self._keys, real)}
@@ -186,6 +190,10 @@ class Law:
     @cached_property
     def _inexact(self) -> bool:
         return has_interval(self._keys)
+
+    @cached_property
+    def _longest(self) -> int:
+        return longest(self._keys)
 
     # The hooks. A law must supply `_cumulants` and `_evaluate`.
 
@@ -239,10 +247,17 @@ class Law:
         """Further fields for each result, such as a closed form under `goal.exact`."""
         return None
 
+    def _default_points(self, quantity: str) -> tuple[object, str | None]:
+        """The points for a command that names none, and a note if they leave some out."""
+        kind = self._quantities[quantity].at
+        if kind in ("amount", "class"):
+            raise InputError(f"{quantity} needs at least one {kind}; give it with --at")
+        orders = range(1, 4 if quantity == "gamma" else 6)
+        return {"level": LEVELS, "order": orders}.get(kind or ""), None
+
     def _summary(self) -> list[tuple[str, object]]:
         """The quantities and points of the default summary."""
-        levels = ["0.5", "0.9", "0.99", "0.995", "0.999"]
-        return [("mean", None), ("sd", None), ("quantile", levels), ("tvar", levels)]
+        return [("mean", None), ("sd", None), ("quantile", LEVELS), ("tvar", LEVELS)]
 
 
 def _signature(keys: type[Keys]) -> inspect.Signature:

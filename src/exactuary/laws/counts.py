@@ -27,6 +27,11 @@ class PanjerClass:
 class CountLaw(LatticeLaw):
     """A law on 0, 1, 2, ..."""
 
+    def _row(self, size: int, work: Work) -> list[Value]:
+        """A law supplies this or `_table`, and has the other from it."""
+        work.afford(size, size)
+        return self._table(work).pmf(range(size))
+
     def _pgf(self, z: Value, work: Work) -> Value:
         """E[z^N] for z >= 0. Where the series diverges, a ball that is not finite."""
         most = self._support()[1]

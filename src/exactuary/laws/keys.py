@@ -16,7 +16,7 @@ from pydantic_core import core_schema
 
 from exactuary import _limits
 from exactuary._errors import InputError, LimitError, quote, unknown
-from exactuary.arithmetic.values import Interval, Real, ends
+from exactuary.arithmetic.values import Interval, Real, ends, height
 from exactuary.certified.numbers import parse_rational, parse_real, parse_whole, show, to_text
 from exactuary.laws.sources import Loaded, source
 
@@ -33,7 +33,7 @@ def bounded(low: int | None, high: int | None, brackets: str = "[]") -> PlainVal
     if low is not None:
         words.append(f"{'at least' if brackets[0] == '[' else 'above'} {low}")
     if high is not None:
-        words.append(f"{'at most' if brackets[1] == ']' else 'below'} {high}")
+        words.append(f"{'at most' if brackets[1] == ']' else 'below'} {high:,}")
 
     def parse(value: object) -> Real:
         number = parse_real(value)
@@ -104,6 +104,8 @@ AnyReal: TypeAlias = Annotated[Real, PlainValidator(parse_real)]
 Probability: TypeAlias = Annotated[Real, bounded(0, 1)]
 NonNegative: TypeAlias = Annotated[Real, bounded(0, None)]
 Positive: TypeAlias = Annotated[Real, bounded(0, None, "(]")]
+Rate: TypeAlias = Annotated[Real, bounded(0, _limits.COUNT)]
+Shape: TypeAlias = Annotated[Real, bounded(0, _limits.COUNT, "(]")]
 Count: TypeAlias = Annotated[int, whole()]
 Amount: TypeAlias = Annotated[fmpq, PlainValidator(_amount)]
 Unit: TypeAlias = Annotated[fmpq, PlainValidator(_unit)]
@@ -239,6 +241,15 @@ def has_interval(value: object) -> bool:
     if isinstance(value, tuple | list | Mapping):
         return any(map(has_interval, value.values() if isinstance(value, Mapping) else value))
     return isinstance(value, Interval) or getattr(value, "_inexact", False)
+
+
+def longest(value: object) -> int:
+    """The bits of the longest rational among these checked keys, for estimates of cost."""
+    if isinstance(value, Keys):
+        return longest(vars(value))
+    if isinstance(value, tuple | list | Mapping):
+        return max(map(longest, value.values() if isinstance(value, Mapping) else value), default=1)
+    return height(value) if isinstance(value, fmpq | Interval) else 1
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from exactuary.arithmetic.rational import RATIONAL
 from exactuary.arithmetic.values import NotRational, Value, ball, magnitude
 from exactuary.certified.enclosure import Enclosure, Span
 from exactuary.certified.loop import TooCostly, Work
-from exactuary.certified.numbers import show
+from exactuary.certified.numbers import parse_rational, show
 from exactuary.certified.points import Points
 from exactuary.laws.base import Law
 from exactuary.laws.quantities import MOMENTS
@@ -28,6 +28,7 @@ from exactuary.laws.rows import Row, RowTable, Table
 from exactuary.laws.search import bracket_quantile
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
+_DEFAULT_POINTS = 200_000
 
 
 class LatticeLaw(Law):
@@ -88,6 +89,18 @@ class LatticeLaw(Law):
 
     def _method_serves(self, quantity: str) -> bool:
         return quantity in ("pmf", "cdf", "sf", "stop-loss", "quantile", "tvar")
+
+    def _default_points(self, quantity: str) -> tuple[object, str | None]:
+        if self._quantities[quantity].at != "amount":
+            return super()._default_points(quantity)
+        last, note = self._support()[1], None
+        if last is None or last >= _DEFAULT_POINTS:
+            far = self.quantile("0.999999", rtol="1e-6").lower
+            last = int((parse_rational(far) / self._unit).ceil())
+            note = "the amounts stop at the 99.9999% quantile; give others with --at"
+        if last >= _DEFAULT_POINTS:
+            raise InputError(f"this law spreads over {last + 1:,} amounts; choose some with --at")
+        return [self._unit * k for k in range(last + 1)], note
 
     def _method_size(self, size: int) -> int:
         """How many probabilities a method should give when `size` are needed."""
