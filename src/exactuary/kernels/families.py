@@ -11,6 +11,7 @@ from flint import arb, fmpq
 from exactuary.arithmetic.values import NotRational, Value, ball, height
 from exactuary.certified.loop import Work
 from exactuary.kernels.factorials import choose, log_complement, multichoose, power
+from exactuary.kernels.tail_integrals import beta_integral, gamma_integral
 from exactuary.kernels.terms import Tails, Terms
 
 
@@ -23,22 +24,26 @@ def _bits(*values: Value) -> int:
     return height(*(x for x in values if isinstance(x, fmpq)))
 
 
-def _incomplete_beta(x: Value, a: Value | int, b: Value | int) -> arb:
-    return ball(x).beta_lower(ball(a), ball(b), regularized=1)
-
-
 class _PanjerTerms(Terms):
     """A law with p(k) = (a + b / k) p(k-1) on its support."""
 
-    def _from_tail(self, k: int, tail: arb, above: bool, slope: Value, spread: Value) -> Tails:
-        """The tails from one of them, given slope = (a + b) / (1 - a), spread = 1 / (1 - a).
+    def _from_integral(self, k: int, part: arb, above: bool, slope: Value, spread: Value) -> Tails:
+        """The tails, given that sf(k) if `above`, or else cdf(k), is `part` (k + 1) p(k+1).
 
         Summing (j + 1) p(j+1) = (a j + a + b) p(j) over j > k gives
-        E[X; X > k] = slope sf(k) + spread (k + 1) p(k+1).
+        E[X; X > k] = slope sf(k) + spread (k + 1) p(k+1),
+        with slope = (a + b) / (1 - a) and spread = 1 / (1 - a).
         """
-        cdf, sf = (1 - tail, tail) if above else (tail, 1 - tail)
         pmf = self.term(k)
-        return Tails(k, pmf, cdf, sf, (slope - k) * sf + spread * (k + 1) * pmf * self.ratio(k))
+        edge = (k + 1) * pmf * self.ratio(k)
+        tail = part * edge
+        cdf, sf = (1 - tail, tail) if above else (tail, 1 - tail)
+        return Tails(k, pmf, cdf, sf, (slope - k) * sf + spread * edge)
+
+
+def _beta_side(x: Value, y: Value, a: Value | int, b: Value | int, above: bool) -> arb:
+    """The part of the beta integral (a, b) below x if `above`, and otherwise the rest of it."""
+    return beta_integral(*map(ball, (x, y, a, b) if above else (y, x, b, a)))
 
 
 class BinomialTerms(_PanjerTerms):
@@ -62,10 +67,9 @@ class BinomialTerms(_PanjerTerms):
     def size(self, k: int) -> float:
         return self.n * _bits(self.p)
 
-    def special(self, k: int, above: bool) -> Tails:
-        n, p, q = self.n, self.p, self.q
-        tail = _incomplete_beta(p, k + 1, n - k) if above else _incomplete_beta(q, n - k, k + 1)
-        return self._from_tail(k, tail, above, self.mean, q)
+    def integral(self, k: int, above: bool) -> Tails:
+        part = self.q * _beta_side(self.p, self.q, k + 1, self.n - k, above)
+        return self._from_integral(k, part, above, self.mean, self.q)
 
 
 class PoissonTerms(_PanjerTerms):
@@ -88,10 +92,9 @@ class PoissonTerms(_PanjerTerms):
     def size(self, k: int) -> float:
         return 64
 
-    def special(self, k: int, above: bool) -> Tails:
-        gamma = arb.gamma_lower if above else arb.gamma_upper
-        tail = gamma(ball(self.mean), ball(k + 1), regularized=1)
-        return self._from_tail(k, tail, above, self.mean, fmpq(1))
+    def integral(self, k: int, above: bool) -> Tails:
+        part = gamma_integral(ball(self.mean), ball(k + 1), upper=not above)
+        return self._from_integral(k, part, above, self.mean, fmpq(1))
 
 
 class NegativeBinomialTerms(_PanjerTerms):
@@ -123,10 +126,9 @@ class NegativeBinomialTerms(_PanjerTerms):
         shape = min(float(ball(self.r)), 1e30)
         return (k + shape) * _bits(self.p) + k * _bits(self.r)
 
-    def special(self, k: int, above: bool) -> Tails:
-        r, p, q = self.r, self.p, self.q
-        tail = _incomplete_beta(q, k + 1, r) if above else _incomplete_beta(p, r, k + 1)
-        return self._from_tail(k, tail, above, self.mean, 1 / p)
+    def integral(self, k: int, above: bool) -> Tails:
+        part = _beta_side(self.q, self.p, k + 1, self.r, above)
+        return self._from_integral(k, part, above, self.mean, 1 / self.p)
 
 
 class GeometricTerms(NegativeBinomialTerms):
@@ -163,10 +165,10 @@ class LogarithmicTerms(_PanjerTerms):
     def size(self, k: int) -> float:
         return 64
 
-    def special(self, k: int, above: bool) -> Tails:
+    def integral(self, k: int, above: bool) -> Tails:
         # The sum of p^j / j over j > k is the integral of t^k / (1 - t) from 0 to p.
-        tail = ball(self.p).beta_lower(ball(k + 1), ball(0)) / self.scale
-        return self._from_tail(k, tail, True, fmpq(0), 1 / self.q)
+        part = _beta_side(self.p, self.q, k + 1, 0, True)
+        return self._from_integral(k, part, True, fmpq(0), 1 / self.q)
 
 
 class BetaBinomialTerms(Terms):

@@ -23,10 +23,10 @@ from exactuary.arithmetic.values import NotRational, ball
 from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
 
-SPECIAL_FUNCTION_TERMS = 30
-"""A special function replaces a sum of more than this many terms for each bit of precision."""
+INTEGRAL_TERMS = 30
+"""An integral replaces a sum of more than this many terms for each bit of precision."""
 
-_SPECIAL_FUNCTION_BITS = 2000  # beyond this, Arb's time is hard to foresee
+_INTEGRAL_BITS = 2000  # beyond this, quadrature takes minutes
 
 
 class Tails(NamedTuple):
@@ -71,8 +71,8 @@ class Terms(ABC):
         """A bound on every ratio from k on, or None."""
         return self.ratio(k) if self.log_concave else None
 
-    def special(self, k: int, above: bool) -> Tails | None:
-        """The tails by a special function in balls, accurate in sf if `above` and else in cdf."""
+    def integral(self, k: int, above: bool) -> Tails | None:
+        """The tails by an integral in balls, accurate in sf if `above` and else in cdf."""
         return None
 
     def pmf(self, ks: Sequence[int]) -> list[Any]:
@@ -130,12 +130,12 @@ class Terms(ABC):
             start = anchors[index]
         own, other = self._length(k, above), self._length(k, not above)
         fresh = min(own, 4 * other)
-        special = math.inf
-        if not self.work.exact and self.work.bits <= _SPECIAL_FUNCTION_BITS:
-            special = SPECIAL_FUNCTION_TERMS * self.work.bits
-        if start is not None and abs(start.k - k) <= min(fresh, special):
+        quadrature = math.inf
+        if not self.work.exact and self.work.bits <= _INTEGRAL_BITS:
+            quadrature = INTEGRAL_TERMS * self.work.bits
+        if start is not None and abs(start.k - k) <= min(fresh, quadrature):
             return self._step(start, k)
-        if fresh > special and (tails := self.special(k, above)) and ball(tails.sf).is_finite():
+        if fresh > quadrature and (tails := self.integral(k, above)) and ball(tails.sf).is_finite():
             return tails
         if start is not None and abs(start.k - k) <= fresh:
             return self._step(start, k)
