@@ -54,36 +54,36 @@ class SoftFloat(Arithmetic[Any]):
         self.format = format
         self.name = format.name
         self.bits = format.bits
-        self._context = gmpy2.context(precision=format.bits)
+        self.context = gmpy2.context(precision=format.bits)
         if format.min_exponent is not None:
-            self._context.emax = format.max_exponent
-            self._context.emin = format.min_exponent + 1  # MPFR's significands are in [1/2, 1)
-            self._context.subnormalize = True
+            self.context.emax = format.max_exponent
+            self.context.emin = format.min_exponent + 1  # MPFR's significands are in [1/2, 1)
+            self.context.subnormalize = True
 
     def __call__(self, x: Operand) -> Any:
         if isinstance(x, arb):
             if not x.is_finite():
                 return gmpy2.nan()
             mantissa, exponent = x.mid().man_exp()
-            return scaled(self._context, int(mantissa), int(exponent))
+            return scaled(self.context, int(mantissa), int(exponent))
         value = (x.lower + x.upper) / 2 if isinstance(x, Interval) else exact(x)
-        return gmpy2.mpfr(gmpy2.mpq(int(value.p), int(value.q)), 0, self._context)
+        return gmpy2.mpfr(gmpy2.mpq(int(value.p), int(value.q)), 0, self.context)
 
     def active(self) -> AbstractContextManager[object]:
-        context: AbstractContextManager[object] = gmpy2.context(self._context)
+        context: AbstractContextManager[object] = gmpy2.context(self.context)
         return context
 
     def enclose(self, x: Any) -> arb:
         return mpfr_ball(x)
 
     def exp(self, x: Any) -> Any:
-        return self._context.exp(x)
+        return self.context.exp(x)
 
     def log(self, x: Any) -> Any:
-        return self._context.log(x)
+        return self.context.log(x)
 
     def power(self, x: Any, y: Any) -> Any:
-        return self._context.pow(x, y)
+        return self.context.pow(x, y)
 
     def is_zero(self, x: Any) -> bool:
         return bool(x == 0)

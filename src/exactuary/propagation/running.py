@@ -1,0 +1,178 @@
+"""Floating point that carries a proved bound on its own error.
+
+Each number is a float and a bound on its distance from what exact arithmetic on exact inputs
+would give. docs/bounds/running-error.md derives every rule. The bounds are computed by MPFR in a
+context that rounds upward, and a bound that is infinite or NaN claims nothing.
+"""
+
+from contextlib import AbstractContextManager
+from decimal import Decimal
+from typing import Any
+
+import gmpy2
+from flint import arb
+
+from exactuary._errors import InputError
+from exactuary.arithmetic.floats import SoftFloat
+from exactuary.arithmetic.intervals import mpfr_ball, scaled
+from exactuary.arithmetic.names import named
+from exactuary.arithmetic.precision import precision
+from exactuary.arithmetic.protocol import Arithmetic
+from exactuary.arithmetic.rational import exact
+from exactuary.arithmetic.values import Interval, Operand, ball
+from exactuary.propagation.figures import upward
+
+_UP = gmpy2.context(precision=53, round=gmpy2.RoundUp)
+_DOWN = gmpy2.context(precision=53, round=gmpy2.RoundDown)
+_ZERO, _UNKNOWN = _UP.plus(gmpy2.zero()), _UP.plus(gmpy2.inf())
+_add, _mul, _fma, _abs = _UP.add, _UP.mul, _UP.fma, _UP.abs
+
+
+class Bounded:
+    """The float `value`, with |value - truth| <= `bound`."""
+
+    __slots__ = ("ar", "bound", "value")
+
+    def __init__(self, ar: "RunningBound", value: Any, bound: Any) -> None:
+        self.ar, self.value, self.bound = ar, value, bound
+
+    def __add__(self, other: "Bounded") -> "Bounded":
+        ar = self.ar
+        return ar._rounded(ar._float.add(self.value, other.value), _add(self.bound, other.bound))
+
+    def __sub__(self, other: "Bounded") -> "Bounded":
+        ar = self.ar
+        return ar._rounded(ar._float.sub(self.value, other.value), _add(self.bound, other.bound))
+
+    def __mul__(self, other: "Bounded") -> "Bounded":
+        """The operands' errors contribute |x| b + (|y| + b) a."""
+        ar, x, y, a, b = self.ar, self.value, other.value, self.bound, other.bound
+        carried = _fma(_abs(x), b, _mul(_add(_abs(y), b), a)) if b else _mul(_abs(y), a)
+        return ar._rounded(ar._float.mul(x, y), carried)
+
+    def __truediv__(self, other: "Bounded") -> "Bounded":
+        """They contribute (a + |x / y| b) / (|y| - b), if the true divisor cannot be 0."""
+        ar, x, y, a, b = self.ar, self.value, other.value, self.bound, other.bound
+        size = _DOWN.abs(y)
+        least = _DOWN.sub(size, b)
+        if not least > 0:
+            carried = _UNKNOWN
+        else:
+            carried = _UP.div(_fma(_UP.div(_abs(x), size), b, a) if b else a, least)
+        return ar._rounded(ar._float.div(x, y), carried)
+
+    def __neg__(self) -> "Bounded":
+        return Bounded(self.ar, self.ar._float.minus(self.value), self.bound)
+
+    def __repr__(self) -> str:
+        return f"{self.value} +/- {self.ar.bound(self):.2e}"
+
+
+class RunningBound(Arithmetic[Bounded]):
+    """The float format called `name`, with a bound on the error of every number.
+
+    The values are those of the plain format, bit for bit. No reference value is involved.
+
+    >>> ar = RunningBound("binary16")
+    >>> ar(1) / ar(3) * ar(3) - ar(1)
+    0.0 +/- 6.11e-4
+    """
+
+    kind = "float"
+    bits: int
+
+    def __init__(self, name: str = "binary64") -> None:
+        plain = named(name)
+        if not isinstance(plain, SoftFloat):
+            raise InputError(f"a running bound needs a floating-point format, not {plain.name}")
+        self._plain = SoftFloat(plain.format)
+        self._float = self._plain.context
+        self.name, self.bits = plain.name, plain.bits
+        least = plain.format.min_exponent
+        # Below the normal range, half a subnormal step; or, without subnormals, the least float.
+        self._underflow = scaled(_UP, 1, self._float.emin - 1 if least is None else least - 1)
+        self._half_ulps: dict[int, Any] = {}
+        self._constants: dict[int, Bounded] = {}
+        self._doubted = False
+
+    def bound(self, x: Bounded) -> Decimal:
+        """An upper bound on the error of `x`, to three digits. It may be infinite.
+
+        All bounds are infinite once `is_zero` has been asked of a number that may or may not be
+        zero, since exact arithmetic might have taken the other branch.
+        """
+        return upward(arb.pos_inf() if self._doubted else self._radius(x))
+
+    def __call__(self, x: Operand) -> Bounded:
+        if type(x) is not int or x.bit_length() > 20:
+            return self._convert(x)
+        if x not in self._constants:
+            self._constants[x] = self._convert(x)
+        return self._constants[x]
+
+    def active(self) -> AbstractContextManager[object]:
+        return self._plain.active()
+
+    def enclose(self, x: Bounded) -> arb:
+        """The float itself, as an exact ball."""
+        return mpfr_ball(x.value)
+
+    def exp(self, x: Bounded) -> Bounded:
+        """The operand's error contributes e^x (e^a - 1)."""
+        carried = _mul(_UP.exp(x.value), _UP.expm1(x.bound)) if x.bound else _ZERO
+        return self._rounded(self._float.exp(x.value), carried)
+
+    def log(self, x: Bounded) -> Bounded:
+        """It contributes a / (x - a), if the true operand must be positive."""
+        least = _DOWN.sub(x.value, x.bound)
+        carried = _UP.div(x.bound, least) if least > 0 else _UNKNOWN
+        return self._rounded(self._float.log(x.value), carried)
+
+    def power(self, x: Bounded, y: Bounded) -> Bounded:
+        """Arb encloses the power over all that the operands may be."""
+        with precision(self.bits + 64):
+            base, exponent = (self.enclose(z) + arb(0, self._radius(z)) for z in (x, y))
+            return self._against(self._float.pow(x.value, y.value), base**exponent)
+
+    def is_zero(self, x: Bounded) -> bool:
+        """As for a ball, true only if it is certain."""
+        if x.value == 0 and x.bound == 0:
+            return True
+        if not _DOWN.abs(x.value) > x.bound:
+            self._doubted = True
+        return False
+
+    def _radius(self, x: Bounded) -> arb:
+        return mpfr_ball(x.bound) if gmpy2.is_finite(x.bound) else arb.pos_inf()
+
+    def _rounded(self, value: Any, carried: Any) -> Bounded:
+        """Add the error of the rounding that made `value`. MPFR's `rc` is 0 if there was none."""
+        if not value.rc:
+            return Bounded(self, value, carried)
+        if not gmpy2.is_regular(value):
+            return Bounded(self, value, _add(carried, self._underflow) if value == 0 else _UNKNOWN)
+        exponent = gmpy2.get_exp(value)  # 2^(exponent - 1) <= |value| < 2^exponent
+        local = self._half_ulps.get(exponent)
+        if local is None:
+            local = max(scaled(_UP, 1, exponent - self.bits - 1), self._underflow)
+            self._half_ulps[exponent] = local
+        return Bounded(self, value, _add(carried, local))
+
+    def _convert(self, x: Operand) -> Bounded:
+        """The error of a conversion is known, and not merely bounded by half an ulp."""
+        value = self._plain(x)
+        if isinstance(x, arb | Interval):
+            with precision(2 * self.bits + 64):
+                return self._against(value, ball(x))
+        if not gmpy2.is_finite(value):
+            return Bounded(self, value, _UNKNOWN)
+        rational = exact(x)
+        error = abs(gmpy2.mpq(value) - gmpy2.mpq(int(rational.p), int(rational.q)))
+        return Bounded(self, value, gmpy2.mpfr(error, 0, _UP))
+
+    def _against(self, value: Any, truth: arb) -> Bounded:
+        error = (mpfr_ball(value) - truth).abs_upper()
+        if not error.is_finite():
+            return Bounded(self, value, _UNKNOWN)
+        mantissa, exponent = error.man_exp()
+        return Bounded(self, value, scaled(_UP, int(mantissa), int(exponent)))
