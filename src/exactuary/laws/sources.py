@@ -1,9 +1,9 @@
 """How a model asks for a table that is kept in a file, without reading one itself."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from exactuary._errors import InputError
@@ -63,3 +63,48 @@ def source() -> Source:
     if found is None:
         raise InputError("files cannot be read here; give the values themselves")
     return found
+
+
+@dataclass
+class _Ledger:
+    notes: list[str] = field(default_factory=list)
+    unused: dict[str, list[str]] = field(default_factory=dict)
+
+
+_ledger: ContextVar[_Ledger | None] = ContextVar("ledger", default=None)
+
+
+@contextmanager
+def collecting_notes() -> Iterator[list[str]]:
+    """A list that holds, once the block ends, the notes on the files read inside it.
+
+    Where models nest, the outermost gets them all.
+    """
+    notes: list[str] = []
+    if _ledger.get() is not None:
+        yield notes
+        return
+    ledger = _Ledger()
+    token = _ledger.set(ledger)
+    try:
+        yield notes
+    finally:
+        _ledger.reset(token)
+    notes += dict.fromkeys(ledger.notes)
+    for file, columns in ledger.unused.items():
+        if columns:
+            more = f" and {len(columns) - 8} more" if len(columns) > 8 else ""
+            notes.append(f"{file}: not used: {', '.join(columns[:8])}{more}")
+
+
+def remark(*notes: str) -> None:
+    """Add to the notes of the model that is being built."""
+    if ledger := _ledger.get():
+        ledger.notes += notes
+
+
+def left_unused(file: str, columns: Sequence[str]) -> None:
+    """Report the columns that one key did not read. Those that no key reads get a note."""
+    if ledger := _ledger.get():
+        these = set(columns)
+        ledger.unused[file] = [c for c in ledger.unused.get(file, columns) if c in these]

@@ -1,0 +1,153 @@
+"""A model's list of numbers from one column of a table."""
+
+import re
+from dataclasses import dataclass
+
+from exactuary._errors import InputError, quote
+from exactuary.certified.numbers import parse_real
+from exactuary.files.grid import column_letter
+from exactuary.files.tables import Table
+from exactuary.laws.sources import Loaded
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """What a key's column may be called and, if order matters, the index of its first entry."""
+
+    aliases: tuple[str, ...] = ()
+    start: int | None = None
+    before: int | None = None
+    """The value that an entry at index start - 1 has by definition."""
+
+
+_PROBABILITY = ("probability", "probabilities", "prob", "p")
+_KINDS = {
+    "pmf": _Kind((*_PROBABILITY, "pk", "px", "f", "fx"), start=0),
+    "moments": _Kind(("moment", "mu", "mu_k"), start=1, before=1),
+    "cumulants": _Kind(("cumulant", "kappa", "kappa_k"), start=1, before=0),
+    "p": _Kind((*_PROBABILITY, "pd", "q")),
+    "counts": _Kind(("count",)),
+    "weights": _Kind(("weight", "w")),
+    "amounts": _Kind(("amount",)),
+}
+_INDEXES = ("k", "order", "x", "j", "i", "n", "index", "units", "amount")
+
+
+def column_names(key: str, column: object) -> tuple[str, ...]:
+    """The titles under which the list for `key` is sought."""
+    return (column,) if isinstance(column, str) else (key, *_KINDS.get(key, _Kind()).aliases)
+
+
+def read_column(table: Table, key: str, choice: object, index: object) -> tuple[Loaded, list[int]]:
+    """The list for `key`, and the columns that it leaves unused."""
+    if not isinstance(index, bool):
+        raise InputError(f"must be true or false, not {quote(index)}", "index")
+    kind, filled = _KINDS.get(key, _Kind()), table.filled()
+    if choice is None and len(table.rows) == 1 and not any(table.titles):  # a list along one row
+        across = range(filled[0], filled[-1] + 1)
+        entries: list[object] = [_values(table, column)[0] for column in across]
+        return Loaded(entries, table.file, table.rows * len(entries)), []
+    column = _guess(table, key, kind) if choice is None else _chosen(table, choice)
+    values = _values(table, column)
+    others = [other for other in filled if other != column]
+    skip = 0
+    if kind.start is not None and index:
+        if (counter := _index_column(table, others)) is not None:
+            others.remove(counter)
+            skip = _check_index(table, counter, values[0], key, kind)
+        elif table.rows[-1] - table.rows[0] >= len(table.rows):
+            table.note(f"blank rows were skipped; they do not count as entries of {key}")
+    return Loaded(list(values[skip:]), table.file, table.rows[skip:]), others
+
+
+def _values(table: Table, column: int) -> list[str]:
+    """A column's numbers. It may end before the other columns do."""
+    values = table.numbers(column)
+    while len(values) > 1 and not values[-1]:
+        values.pop()
+    if "" in values:
+        raise table.error("is empty; give a number, or delete the row", values.index(""), column)
+    if len(values) < len(table.rows):
+        last = table.rows[len(values) - 1]
+        table.note(f"column {table.label(column)} ends at row {last}, before the others")
+    return values
+
+
+def _chosen(table: Table, choice: object) -> int:
+    if isinstance(choice, str):
+        letters = [column_letter(i) for i in range(len(table.titles))]
+        if table.find(choice) is None and choice in letters:
+            return letters.index(choice)
+        return table.require(choice)
+    if type(choice) is int and 1 <= choice <= len(table.titles):
+        return choice - 1
+    cause = f"needs a title, a letter, or a number from 1 to {len(table.titles)}"
+    raise InputError(f"{cause}, not {quote(choice)}", "column")
+
+
+def _guess(table: Table, key: str, kind: _Kind) -> int:
+    """The column named after the key, or else the only one with numbers, beside an index."""
+    if (named := table.find(key)) is not None:
+        return named
+    found = [column for alias in kind.aliases if (column := table.find(alias)) is not None]
+    if len(found) == 1:
+        return found[0]
+    found = [column for column in table.filled() if table.has_numbers(column)] or table.filled()
+    if len(found) == 2 and _index_column(table, found[:1], counting=kind.start is None) is not None:
+        del found[0]
+    column, name = found[0], table.names[found[0]]
+    taken = any(name in (other, *its.aliases) for other, its in _KINDS.items())
+    if len(found) > 1 or taken:
+        remedy = f'title one {key!r}, or write {key} = {{file = "...", column = "..."}}'
+        cause = f"cannot tell which column holds {key}: it has {table.listing()}"
+        raise InputError(f"{cause}; {remedy}", table.file)
+    title = table.titles[column]
+    if re.match(r"\W*+[0-9]|.{0,2}[.,][0-9]", title) and title != "0" and not table.power(column):
+        cause = f"{quote(title)} is neither a number nor a clear header"
+        raise InputError(f"{cause}; correct it, or title the column {key!r}", table.file)
+    if title:
+        table.note(f"{key} was read from column {table.label(column)}")
+    return column
+
+
+def _index_column(table: Table, columns: list[int], counting: bool = False) -> int | None:
+    """The column that numbers the entries: by its name, or as a first column of whole numbers.
+
+    With `counting`, those must go up by one.
+    """
+    numeric = [column for column in columns if table.has_numbers(column)]
+    for name in () if counting else _INDEXES:
+        if (column := table.find(name)) in numeric:
+            return column
+    if not numeric or numeric[0] != table.filled()[0]:
+        return None
+    cells = table.numbers(numeric[0], lenient=True)
+    if not all(re.fullmatch(r"[0-9]{1,18}(?:\.0*)?", cell) for cell in cells):
+        return None
+    steps = {int(cell.partition(".")[0]) - i for i, cell in enumerate(cells)}
+    return None if counting and len(steps) > 1 else numeric[0]
+
+
+def _check_index(table: Table, column: int, first: str, key: str, kind: _Kind) -> int:
+    """Check that an index counts up from the key's start. Return how many rows precede that."""
+    assert kind.start is not None
+    cells = table.numbers(column)
+    skip = int(_equals(cells[0], kind.start - 1) and _equals(first, kind.before))
+    for i, cell in enumerate(cells):
+        if not _equals(cell, due := kind.start - skip + i):
+            order = ", ".join(str(kind.start + step) for step in range(3))
+            raise table.error(
+                f"has {quote(cell)} where {due} is due, since {key} lists its entries for {order},"
+                " ... with no gaps; complete the rows, or set index = false to take them as they"
+                " come",
+                i,
+                column,
+            )
+    return skip
+
+
+def _equals(cell: str, number: int | None) -> bool:
+    try:
+        return cell == str(number) or parse_real(cell) == number
+    except InputError:
+        return False

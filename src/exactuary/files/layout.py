@@ -1,0 +1,246 @@
+"""Where the table is among a file's rows: below titles and a header, above totals and footnotes."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from exactuary._errors import InputError, quote
+from exactuary.files.grid import HEAD, Grid, check_size
+from exactuary.files.headers import hits, is_unit
+from exactuary.files.notation import is_number, is_value, read_number
+
+_TOTAL = re.compile(
+    r"^(?:(?:grand |sub[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt|totaal|totale|totalt"
+    r"|somme|suma|summa|razem|итого|合計|合计)[ :]*+$|^(?:sub[ -]?)?total .*+|.* total$",
+    re.I | re.M,
+)
+_FOOTNOTE = re.compile(r"(?:sources?|notes?|quelle)\b.|[#*]++ |\([0-9]++ rows", re.I)
+
+
+@dataclass
+class Layout:
+    """A table's parts. Every column has one cell for each of `rows`."""
+
+    preamble: list[str]
+    titles: list[str]
+    columns: list[Sequence[str]]
+    rows: list[int]
+    notes: list[str]
+
+
+def lay_out(grid: Grid, wanted: Collection[str], header_row: int | None) -> Layout:
+    """Take the table from a grid. Every row that is left out gets a note."""
+    if not grid.rows:
+        raise InputError("is empty")
+    header, start = _find_header(grid, wanted) if header_row is None else _given(grid, header_row)
+    above = start if header is None else header
+    preamble = [_joined(row) for row in grid.cells[:above]]
+    notes = []
+    if preamble:
+        rows = (
+            f"row {grid.rows[0]}" if above == 1 else f"rows {grid.rows[0]}-{grid.rows[above - 1]}"
+        )
+        notes.append(f"{rows} skipped as a title: {quote(' / '.join(preamble))}")
+    titles = [] if header is None else list(grid.cells[header])
+    if titles and start < len(grid.rows) and _is_units(grid.cells[start]):
+        pairs = zip_longest(titles, grid.cells[start], fillvalue="")
+        titles = [f"{t} ({unit.strip('()[]')})" if t and unit else t for t, unit in pairs]
+        notes.append(f"row {grid.rows[start]} was read as the units of the columns")
+        start += 1
+    end = _before_footnotes(grid, start)
+    notes += [
+        f"row {grid.rows[i]} skipped as a footnote: {quote(_joined(grid.cells[i]))}"
+        for i in range(end, len(grid.rows))
+    ]
+    body, numbers = grid.cells[start:end], grid.rows[start:end]
+    if not body:
+        raise InputError("has no rows of data")
+    if grid.delimiter:
+        notes += _check_lengths(body, numbers, len(titles or body[0]), grid.delimiter)
+    check_size(0, len(body) * max(len(titles), max(map(len, body))))
+    columns: list[Sequence[str]] = list(zip_longest(*body, fillvalue=""))
+    columns += [("",) * len(body)] * (len(titles) - len(columns))
+    titles += [""] * (len(columns) - len(titles))
+    layout = Layout(preamble, titles, columns, numbers, notes)
+    _drop_totals(layout)
+    return layout
+
+
+def _filled(row: Sequence[str]) -> list[str]:
+    return [cell for cell in row if cell]
+
+
+def _joined(row: Sequence[str]) -> str:
+    return " ".join(_filled(row))
+
+
+def _reach(row: Sequence[str]) -> int:
+    return max(i for i, cell in enumerate(row) if cell)
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    cells = _filled(row)
+    return all(map(is_unit, cells)) and cells != ["-"]
+
+
+def _given(grid: Grid, header_row: int) -> tuple[int | None, int]:
+    if header_row == 0:
+        return None, 0
+    if header_row not in grid.rows:
+        raise InputError("--header-row names this row, but it is empty", f"row {header_row}")
+    header = grid.rows.index(header_row)
+    return header, header + 1
+
+
+def _find_header(grid: Grid, wanted: Collection[str]) -> tuple[int | None, int]:
+    """The positions of the header, if there is one, and of the first row below it."""
+    head = [row[:1000] for row in grid.cells[:HEAD]]
+    valued = [any(map(is_value, row)) for row in head]
+    data = next((i for i in range(len(head)) if _starts_data(grid, valued, i)), len(head))
+    reach = Counter(map(_reach, head[data:] or head)).most_common(1)[0][0]
+    # A wanted name counts in the first row of data only if that row can be a header: age, 1, 2.
+    scores = [
+        (hits(row, wanted), not valued[i], len(_filled(row)), -i)
+        for i, row in enumerate(head[: data + 1])
+        if (i < data and (len(_filled(row)) > 1 or _reach(row) >= reach))
+        or (i == data and _heads_numbers(head[i : i + 2]))
+    ]
+    if scores and max(scores)[0]:
+        return -max(scores)[3], 1 - max(scores)[3]
+    if data == len(head):
+        return 0, 1
+    if _heads_numbers(head[data : data + 2]) and not (data and _reach(head[data - 1]) >= reach):
+        return data, data + 1
+    header = data - 1 - (data > 1 and _is_units(head[data - 1]))
+    if header < 0 or (len(_filled(head[header])) == 1 and _reach(head[header]) < reach):
+        return None, data
+    return header, header + 1
+
+
+def _starts_data(grid: Grid, valued: list[bool], i: int) -> bool:
+    """Whether row i is data, and not a detail above a header, such as "Valuation year: 2024"."""
+    cells = _filled(grid.cells[i])
+    if not valued[i] or _is_units(cells):
+        return False
+    header = next((j for j in range(i + 1, len(valued) - 1) if valued[j + 1] > valued[j]), None)
+    if header is None:
+        return True
+    wider = len(_filled(grid.cells[header])) > len(cells)
+    if is_value(cells[0]):
+        return not (wider and len(cells) == 1)
+    apart = grid.rows[header] - grid.rows[i] > header - i and not any(
+        is_value(_filled(row)[0]) for row in grid.cells[i:header]
+    )
+    return not (wider or apart or cells[0].endswith(":") or cells[0].startswith("#"))
+
+
+def _heads_numbers(pair: list[list[str]]) -> bool:
+    """Whether the first of two rows is a header with numbers in it: "age,1,2", or pandas' ",0"."""
+    if len(pair) < 2:
+        return False
+    first = next(i for i, cell in enumerate(pair[1]) if cell)
+    corner = pair[0][first] if first < len(pair[0]) else ""
+    numbers = [cell for cell in pair[0] if is_value(cell)]
+    whole = all(cell.isdigit() for cell in numbers)
+    return whole and is_number(pair[1][first]) and not is_value(corner)
+
+
+def _before_footnotes(grid: Grid, start: int) -> int:
+    """Footnotes are lone cells of words, which follow a blank row or say what they are."""
+    end = i = len(grid.rows)
+    while i - 1 > start and len(grid.rows) - i < HEAD:
+        i -= 1
+        cells = _filled(grid.cells[i])
+        if any(map(is_value, cells)) or not re.search(r"[^\W\d]{3}", cells[0]):
+            break
+        apart = grid.rows[i] - grid.rows[i - 1] > 1 and len(cells) == 1 and " " in cells[0]
+        if apart or _FOOTNOTE.match(cells[0]):
+            end = i
+        elif len(cells) > 1:
+            break
+    return end
+
+
+def _check_lengths(body: list[list[str]], rows: list[int], width: int, delimiter: str) -> list[str]:
+    """Refuse rows with too many cells, which may have slid sideways. Note those with too few."""
+    lengths = set(map(len, body))
+    if max(lengths) > width:
+        # Empty cells at the end can hide a split number, unless every row has them.
+        hiding = delimiter == "," and len(lengths) > 1
+        for row, number in zip(body, rows, strict=True):
+            if any(row[width:]) or (hiding and len(row) > width and row[width - 1]):
+                cause = f"has {len(row)} cells where the table has {width}"
+                remedy = f"put quotation marks around any cell with {delimiter!r} in it"
+                raise InputError(f"{cause}; {remedy}, or name every column", f"row {number}")
+    if min(lengths) >= width:
+        return []
+    short = [number for row, number in zip(body, rows, strict=True) if len(row) < width]
+    if delimiter == " ":
+        cause = f"has fewer than {width} cells, and spaces do not show which is missing"
+        raise InputError(f"{cause}; separate the cells by commas", f"row {short[0]}")
+    more = f" and {len(short) - 1:,} more" if len(short) > 1 else ""
+    return [f"row {short[0]}{more}: fewer than {width} cells; the last were taken as empty"]
+
+
+def _drop_totals(layout: Layout) -> None:
+    """Leave out the rows that are called a total and are one. A firm may be called Total, too."""
+    labels: dict[int, str] = {}
+    for column in layout.columns:
+        found = {cell for cell in set(column) if cell[:1] > "9" and _TOTAL.fullmatch(cell[:80])}
+        if found:
+            labels |= {i: cell for i, cell in enumerate(column) if cell in found}
+    if not labels:
+        return
+    sums = [_Sums(column, mark) for column in layout.columns for mark in ".,"]
+    totals, kept = [], []
+    for i in range(len(layout.rows)):
+        is_total = i in labels and any(column.matches(i) for column in sums)
+        for column in sums:
+            column.step(i, is_total)
+        (totals if is_total else kept).append(i)
+    doubtful = sorted(labels.keys() - set(totals))
+    if doubtful and doubtful[-1] == len(layout.rows) - 1 and " " not in labels[doubtful[-1]]:
+        cause = f"is called {quote(labels[doubtful[-1]])} but is not the sum of the rows above"
+        raise InputError(f"{cause}; delete it, or rename it", f"row {layout.rows[-1]}")
+    for rows, what in ((totals, "skipped as a total"), (doubtful, "read as data, being no sum")):
+        if rows:
+            more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+            layout.notes.append(
+                f"row {layout.rows[rows[0]]}{more} {what}: {quote(labels[rows[0]])}"
+            )
+    layout.columns = [[column[i] for i in kept] for column in layout.columns]
+    layout.rows = [layout.rows[i] for i in kept]
+
+
+def approximate(cell: str, mark: str) -> float:
+    """A cell's number, only for recognising totals. It is NaN for anything else."""
+    try:
+        return float(read_number(cell, mark) or "nan")
+    except ValueError:
+        return math.nan
+
+
+class _Sums:
+    """A column's running sums, from the top and from the last total."""
+
+    def __init__(self, column: Sequence[str], mark: str) -> None:
+        self._values = [approximate(cell, mark) for cell in column]
+        self._all = self._part = 0.0
+        self._count = 0
+
+    def matches(self, i: int) -> bool:
+        """Whether row i is one of the sums, but for the rounding of printed figures."""
+        value = self._values[i]
+        sums = (self._all, self._part) if self._count > 1 else ()
+        return value != 0 and any(math.isclose(value, total, rel_tol=1e-4) for total in sums)
+
+    def step(self, i: int, is_total: bool) -> None:
+        if is_total:
+            self._part = 0.0
+        elif math.isfinite(value := self._values[i]):
+            self._all += value
+            self._part += value
+            self._count += 1

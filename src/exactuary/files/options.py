@@ -1,0 +1,117 @@
+"""The options of the table reader, and the references to files that carry them."""
+
+import codecs
+import os
+import re
+import unicodedata
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from exactuary._errors import InputError, quote, unknown
+
+DECIMALS = {"point": ".", "comma": ","}
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": ""}
+
+_NOT_CODE_PAGES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What settles a file that does not speak for itself. `None` leaves it to the reader."""
+
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    delimiter: str | None = None
+    header_row: int | None = None
+    """The number of the header's row, or 0 if there is no header."""
+
+    @classmethod
+    def checked(cls, **given: object) -> "ReadOptions":
+        """The options as a user gave them."""
+        options: dict[str, Any] = {}
+        for name, value in given.items():
+            try:
+                options[name] = None if value is None else _CHECKS[name](value)
+            except InputError as error:
+                raise error.within(name) from None
+        return cls(**options)
+
+    def given(self) -> dict[str, Any]:
+        """The options that are set."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+def _character(value: object, names: Mapping[str, str]) -> str:
+    if isinstance(value, str) and (found := names.get(value.lower(), value)) in names.values():
+        return found
+    raise unknown("choice", value, names)
+
+
+def _encoding(value: object) -> str:
+    try:
+        name = codecs.lookup(str(value)).name
+        "a".encode(name)  # refuses the codecs that are not for text
+    except (LookupError, ValueError):
+        name = None
+    if name is None or name in _NOT_CODE_PAGES:
+        raise InputError(f"unknown encoding {quote(value)}; write it like cp1250, cp932 or gbk")
+    return name
+
+
+def _sheet(value: object) -> str:
+    if isinstance(value, str) or (type(value) is int and abs(value) < 10**9):
+        return str(value)
+    raise InputError(f"needs the name or the number of a sheet, not {quote(value)}")
+
+
+def _row(value: object) -> int:
+    if type(value) is not int or not 0 <= value < 10**9:
+        raise InputError(f"needs the number of a row, or 0 for no header, not {quote(value)}")
+    return value
+
+
+_CHECKS = {
+    "decimal": lambda value: _character(value, DECIMALS),
+    "encoding": _encoding,
+    "sheet": _sheet,
+    "delimiter": lambda value: _character(value, DELIMITERS),
+    "header_row": _row,
+}
+
+
+def locate(
+    reference: str | Mapping[str, object], folder: Path, extra: Collection[str] = ("column",)
+) -> tuple[Path, ReadOptions, dict[str, object]]:
+    """The path and the options in a reference, and those of the `extra` keys that it has."""
+    keys = dict(reference) if isinstance(reference, Mapping) else {"file": reference}
+    options = [field.name for field in fields(ReadOptions)]
+    known = ["file", *options, *extra]
+    for key in keys:
+        if key not in known:
+            raise unknown("key", key, known)
+    file = keys.get("file")
+    if isinstance(file, os.PathLike):
+        file = os.fspath(file)
+    if not isinstance(file, str) or not file.strip():
+        raise InputError(f"needs the path of a file, not {quote(file)}")
+    return (
+        _path(file, folder),
+        ReadOptions.checked(**{name: keys.get(name) for name in options}),
+        {name: keys[name] for name in extra if name in keys},
+    )
+
+
+def _path(file: str, folder: Path) -> Path:
+    """The path as it is written, or else as another system would have meant it."""
+    portable = os.path.expanduser(file.replace("\\", "/")) if file.isprintable() else file
+    spellings = (file, portable, *(unicodedata.normalize(f, portable) for f in ("NFC", "NFD")))
+    for spelling in spellings:
+        if os.path.exists(folder / spelling):
+            return folder / spelling
+    if re.match(r"[A-Za-z]:/", portable) and os.name != "nt":
+        cause = "is on a Windows drive; give its path from the folder of the model file"
+        raise InputError(f"{quote(portable)} {cause}")
+    return folder / portable

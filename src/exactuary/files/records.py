@@ -1,0 +1,158 @@
+"""A model's list of records, such as policies or lives, from the rows of a table."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from exactuary._errors import InputError, quote, unknown
+from exactuary.files import headers
+from exactuary.files.layout import approximate
+from exactuary.files.tables import Table
+from exactuary.laws.sources import Loaded
+
+_MULTIPLE = re.compile(r"thousand|million|billion|\b(?:mio|mn|bn|tsd|[km]|[kmt]eur)\b|000", re.I)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A reference's own words on the columns: the title for a key, and titles to pass over."""
+
+    columns: Mapping[str, str]
+    ignore: Sequence[str]
+
+    @classmethod
+    def checked(cls, fields: Mapping[str, type], columns: object, ignore: object) -> "Choices":
+        """The choices as a user gave them."""
+        if not isinstance(columns, Mapping) or not all(type(x) is str for x in columns.values()):
+            raise InputError('needs a title for each key: {amount = "Sum insured"}', "columns")
+        for key in columns:
+            if key not in fields:
+                raise unknown("key", key, fields).within("columns")
+        if not isinstance(ignore, list | tuple) or not all(type(x) is str for x in ignore):
+            raise InputError('needs a list of titles: ["Remarks"]', "ignore")
+        return cls(columns, ignore)
+
+
+def read_records(
+    table: Table, fields: Mapping[str, type], needed: set[str], choices: Choices
+) -> tuple[Loaded, list[int]]:
+    """One dict for each row, without its empty cells, and the columns that are left unused."""
+    ignored = set(map(headers.key, choices.ignore))
+    free = [i for i, title in enumerate(table.titles) if headers.key(title) not in ignored]
+    whole = {}
+    for key, kind in fields.items():
+        title = choices.columns.get(key, key)
+        if kind is not dict and (column := table.find(title)) is not None and column in free:
+            whole[key] = column
+    free = [column for column in free if column not in whole.values()]
+    values: dict[str, Sequence[object]] = {}
+    for key, kind in fields.items():
+        title = choices.columns.get(key, key)
+        if kind in (list, dict) and (parts := _parts(table, title, kind, free)):
+            if key in whole:
+                cause = f"has both {table.label(whole[key])} and numbered columns for it; keep one"
+                raise InputError(cause, table.file)
+            free = [column for column in free if column not in parts.values()]
+            values[key] = _lists(table, title, parts) if kind is list else _dicts(table, parts)
+        elif key in whole:
+            values[key] = _single(table, whole[key], kind, key in needed)
+        elif key in needed or key in choices.columns:
+            remedy = f'; rename one, or set columns = {{{key} = "..."}} beside file = "..."'
+            table.require(f"{title}_1" if kind is list else title, remedy)
+            raise InputError(f"the column {quote(title)} is needed, and cannot be ignored")
+    unused = [column for column in table.filled() if column in free]
+    _refuse_slips(table, unused, [key for key in fields if key not in values], fields)
+    _note_sum(table, [values[key] for key in whole if key in needed and fields[key] is float])
+    rows = zip(*values.values(), strict=True)
+    if all(map(all, values.values())):
+        entries: list[object] = [dict(zip(values, row, strict=True)) for row in rows]
+    else:
+        entries = [{key: x for key, x in zip(values, row, strict=True) if x} for row in rows]
+    return Loaded(entries, table.file, table.rows), unused
+
+
+def _numbers(table: Table, column: int) -> list[str]:
+    if not table.power(column) and _MULTIPLE.search(table.titles[column]):
+        table.note(f"column {table.label(column)} was read as it is written, with no multiplier")
+    return table.numbers(column)
+
+
+def _single(table: Table, column: int, kind: type, needed: bool) -> Sequence[object]:
+    cells = table.text(column) if kind is str else _numbers(table, column)
+    if "" in cells:
+        first = cells.index("")
+        if needed:
+            raise table.error("is empty; fill it in, or delete the row", first, column)
+        if kind is not str:
+            table.note(
+                f"column {table.label(column)} has {cells.count(''):,} empty, from row"
+                f" {table.rows[first]}; the default applies there"
+            )
+    return [[cell] if cell else [] for cell in cells] if kind is list else cells
+
+
+def _parts(table: Table, key: str, kind: type, free: list[int]) -> dict[str, int]:
+    """The columns key_1, key_2, ... by their numbers, or key.NAME by their names."""
+    parts: dict[str, int] = {}
+    for column in free:
+        if kind is list:
+            name = table.names[column].replace("_", "")
+            found = re.fullmatch(rf"{re.escape(headers.key(key))}0*([0-9]{{1,9}})", name)
+        else:
+            title = unicodedata.normalize("NFC", table.titles[column])
+            if table.power(column):
+                title = re.sub(r"[(\[][^()\[\]]*+[)\]]$|%$", "", title).rstrip()
+            # The singular needs punctuation, since "sector name" is not the sector "name".
+            stem = re.escape(key.removesuffix("s"))
+            found = re.fullmatch(rf"{stem}(?:s? *+[.:]|s[ _]) *+(.+)", title, re.I)
+        if found and parts.setdefault(found[1], column) != column:
+            raise InputError(f"the column {table.label(column)} is there twice", table.file)
+    return parts
+
+
+def _lists(table: Table, key: str, parts: dict[str, int]) -> Sequence[object]:
+    order = [str(number) for number in range(1, len(parts) + 1)]
+    if missing := [number for number in order if number not in parts]:
+        cause = f"needs a column '{key}_{missing[0]}', since these count from 1 with no gaps"
+        raise InputError(cause, table.file)
+    rows = list(zip(*(_numbers(table, parts[number]) for number in order), strict=True))
+    for index, row in enumerate(rows):
+        if any(row) and not all(row):
+            raise table.error("is empty; write 0 if it is 0", index, parts[order[row.index("")]])
+    return [list(filter(None, row)) for row in rows]
+
+
+def _dicts(table: Table, parts: dict[str, int]) -> Sequence[object]:
+    rows = zip(*(table.numbers(column) for column in parts.values()), strict=True)
+    return [{name: cell for name, cell in zip(parts, row, strict=True) if cell} for row in rows]
+
+
+def _refuse_slips(
+    table: Table, unused: list[int], absent: list[str], fields: Mapping[str, type]
+) -> None:
+    """A default must not stand in for a column whose title is slightly off."""
+    for column in unused:
+        for key in absent:
+            if headers.is_slip(table.names[column], key):
+                title = {list: f"{key}_1", dict: f"{key}.NAME"}.get(fields[key], key)
+                raise InputError(
+                    f"is the column {table.label(column)} meant as {title!r}? If so, rename it;"
+                    f' if not, set ignore = [{table.label(column)}] beside file = "..."',
+                    table.file,
+                )
+
+
+def _note_sum(table: Table, columns: list[Sequence[object]]) -> None:
+    """Point out a last row that is a total without saying so."""
+    for cells in columns if len(table.rows) > 3 else ():
+        last = approximate(str(cells[-1]), ".")
+        if last > max(approximate(str(cell), ".") for cell in cells[-20:-1]) > 0:
+            total = sum(approximate(str(cell), ".") for cell in cells[:-1])
+            if math.isclose(last, total, rel_tol=1e-9):
+                table.note(
+                    f"row {table.rows[-1]} was read as data, but {cells[-1]} is the sum of the"
+                    " rows above; delete it if it is a total"
+                )
+                return
