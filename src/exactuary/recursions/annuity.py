@@ -65,14 +65,19 @@ def deaths(ar: Arithmetic[T], rates: Sequence[T]) -> list[T]:
     return dying
 
 
-def outcomes(ar: Arithmetic[T], rates: Sequence[T], year: Year[T]) -> list[tuple[T, T]]:
-    """The law of C by its definition: each value, in the order of death, with its probability."""
-    paid, discount, law = ar(0), ar(1), []
-    for dying in deaths(ar, rates):
-        share = dying / ar(len(year.last))
-        law += [(paid + discount * value, share) for value in year.last]
+def present_values(ar: Arithmetic[T], year: Year[T], years: int) -> list[T]:
+    """The values of C for a death in each of the first `years` years. They rise."""
+    paid, discount, values = ar(0), ar(1), []
+    for _ in range(years):
+        values += [paid + discount * value for value in year.last]
         paid, discount = paid + discount * year.full, discount * year.discount
-    return law
+    return values
+
+
+def outcomes(ar: Arithmetic[T], rates: Sequence[T], year: Year[T]) -> list[tuple[T, T]]:
+    """The law of C by its definition: each value with its probability."""
+    shares = [dying / ar(len(year.last)) for dying in deaths(ar, rates) for _ in year.last]
+    return list(zip(present_values(ar, year, len(rates)), shares, strict=True))
 
 
 def by_definition(ar: Arithmetic[T], rates: Sequence[T], year: Year[T], order: int) -> list[T]:
