@@ -1,0 +1,220 @@
+"""The plot of a law: its probabilities, its tail, and the approximations beside the truth."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from exactuary._errors import InputError, LimitError
+from exactuary.arithmetic.precision import precision
+from exactuary.arithmetic.values import Value, ball
+from exactuary.certified.numbers import parse_rational
+from exactuary.certified.result import Result
+from exactuary.cli.plots_canvas import (
+    COLOURS,
+    amounts,
+    canvas,
+    decades,
+    image_format,
+    legend_below,
+)
+from exactuary.files.writing import check_writable
+from exactuary.laws.base import Law
+from exactuary.laws.lattice import LatticeLaw
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_APPROXIMATIONS = ("normal", "normal-power", "pearson3", "cornish-fisher")
+_DASHES = (":", "-.", "--", (0, (5, 1, 1, 1, 1, 1)), (0, (2, 1)))
+_TAILS = ("0.5", "0.3", "0.2", "0.1", "0.05", "0.02", "0.01", "0.005", "0.002", "0.001")
+_STEPS = 200  # along the axis of amounts
+_MARKED = 40  # of the results that were printed
+
+
+def plot_option(help: str) -> Callable[[Any], Any]:
+    """`--plot FILE`, passed as `plot` and checked before any work starts."""
+
+    def checked(ctx: click.Context, option: click.Parameter, value: str | None) -> Path | None:
+        if value is None:
+            return None
+        image_format(Path(value))
+        check_writable(Path(value))
+        return Path(value)
+
+    return click.option("--plot", metavar="FILE", callback=checked, help=help)
+
+
+def plot_law(law: Law, results: Sequence[Result], path: Path) -> None:
+    """Draw a law, and mark on its tail the true values among `results`.
+
+    A law on a lattice gets its probabilities and its tail. The approximations are added for any
+    other law, and for results that hold one. Where only bounds are known, they are drawn as a band.
+    """
+    asked = [name for r in results if (name := r.details.get("approximation"))]
+    true = [r for r in results if "approximation" not in r.details and r.at is not None]
+    lattice = law if isinstance(law, LatticeLaw) else None
+    steps = None if lattice is None else _steps(lattice, true)
+    reserves = _reserves(law, [*_APPROXIMATIONS, *asked], results) if asked or not steps else None
+    compared = reserves is not None and reserves.true is not None and bool(reserves.approximations)
+    count = 1 + (steps is not None) + compared
+
+    with canvas(path, max(6.0, 3.9 * count), 3.9, f"The {law.model} model") as figure:
+        axes = [figure.add_subplot(1, count, i + 1) for i in range(count)]
+        tail = axes[steps is not None]
+        if steps is not None:
+            steps.draw(axes[0], tail)
+        if reserves is not None:
+            reserves.draw(tail, with_truth=steps is None)
+        if reserves is not None and compared:
+            reserves.draw_gaps(axes[-1])
+        _mark(tail, true)
+        tail.set(title="Tail", xlabel="x", ylabel="P(X > x)")
+        decades(tail.yaxis)
+        amounts(tail.xaxis, 4, whole=lattice is not None and lattice._unit.q == 1)
+        legend_below(figure, 6 if count > 1 else 3)
+
+
+@dataclass
+class _Steps:
+    """Bounds on the survival function at evenly spaced lattice points, the first one before
+    the part that is drawn."""
+
+    x: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    """Both are base-10 logarithms."""
+    stride: int
+
+    def draw(self, body: Axes, tail: Axes) -> None:
+        width = self.x[1] - self.x[0]
+        mass = np.maximum(-np.diff(10**self.lower + 10**self.upper) / 2, 0)
+        visible = np.flatnonzero(mass >= mass.max() / 2000)
+        part = slice(visible[0], visible[-1] + 1)
+        centres = self.x[1:] - width * (1 - 1 / self.stride) / 2
+        filled = 0.7 if len(mass[part]) <= 60 and self.stride == 1 else 1
+        body.bar(centres[part], mass[part], width * filled, color=COLOURS[0], snap=filled == 1)
+        label = "P(X = x)" if self.stride == 1 else f"probability of a band {width:,.12g} wide"
+        body.set(title="Probabilities", xlabel="x", ylabel=label)
+        amounts(body.xaxis, 4, whole=width == int(width))
+
+        style = "steps-post" if self.stride == 1 else "default"
+        x, lower, upper = self.x[1:], self.lower[1:], self.upper[1:]
+        if np.allclose(lower, upper, rtol=0, atol=0.01):
+            tail.plot(x, upper, drawstyle=style, color=COLOURS[0], label="true")
+        else:
+            tail.plot(x, upper, drawstyle=style, color=COLOURS[0], label="proved bounds")
+            tail.plot(x, lower, drawstyle=style, color=COLOURS[0])
+
+
+def _steps(law: LatticeLaw, results: Sequence[Result]) -> _Steps:
+    """From the 1e-6 quantile to a tail of 1e-12, or as far as the results or the limits reach."""
+    least, most = law._support()
+    asked = [r.at for r in results if r.quantity in ("pmf", "cdf", "sf", "stop-loss")]
+    first = max(least, _cell(law, law.quantile("1e-6", rtol="0.01").lower))
+    for tail in ("1e-12", "1e-6", "1e-3"):
+        try:
+            far = law.quantile(1 - parse_rational(tail), rtol="0.01")
+            last = max([first, _cell(law, far.upper if far.upper.is_finite() else far.lower)])
+            break
+        except LimitError:
+            if tail == "1e-3":
+                raise
+    last = max([last, *(_cell(law, x) for x in asked)])
+    last = last if most is None else min(last, most)
+    if most is not None and most <= _STEPS:
+        first, last = least, most
+    stride = math.ceil((last - first + 1) / (_STEPS + 1))
+    points = [law._unit * k for k in range(first - 1, last + stride, stride)]
+    ends = [r._ends for r in law._ask("sf", points, rtol="1e-6")]
+    lower, upper = (np.array([_log10(pair[side]) for pair in ends]) for side in (0, 1))
+    return _Steps(np.array([float(x) for x in points]), lower, upper, stride)
+
+
+@dataclass
+class _Reserves:
+    """Quantiles by the chance that they are exceeded."""
+
+    tails: np.ndarray
+    """Base-10 logarithms."""
+    true: tuple[np.ndarray, np.ndarray] | None
+    approximations: dict[str, np.ndarray]
+
+    def draw(self, tail: Axes, with_truth: bool) -> None:
+        if with_truth and self.true is not None:
+            tail.plot(np.mean(self.true, axis=0), self.tails, color=COLOURS[0], label="true")
+            tail.fill_betweenx(self.tails, *self.true, color=COLOURS[0], alpha=0.25, linewidth=0)
+        for name, values, style in self._curves():
+            tail.plot(values, self.tails, label=name, **style)
+
+    def draw_gaps(self, panel: Axes) -> None:
+        assert self.true is not None
+        middle = np.mean(self.true, axis=0)
+        panel.axhline(0, color=COLOURS[0])
+        lower, upper = (end - middle for end in self.true)
+        panel.fill_between(self.tails, lower, upper, color=COLOURS[0], alpha=0.25, linewidth=0)
+        for _, values, style in self._curves():
+            panel.plot(self.tails, values - middle, marker="o", **style)
+        panel.set(title="Approximate less true reserve", xlabel="chance that the reserve is short")
+        panel.set_ylabel("difference")
+        decades(panel.xaxis)
+        amounts(panel.yaxis)
+        panel.invert_xaxis()
+
+    def _curves(self) -> Iterable[tuple[str, np.ndarray, dict[str, Any]]]:
+        for i, (name, values) in enumerate(self.approximations.items()):
+            yield (
+                name,
+                values,
+                {"color": COLOURS[1 + i % 7], "linestyle": _DASHES[i % len(_DASHES)]},
+            )
+
+
+def _reserves(law: Law, names: Sequence[str], results: Sequence[Result]) -> _Reserves:
+    """What the model offers: `cumulants` has no truth, and may lack what an approximation needs."""
+    tails = {parse_rational(tail) for tail in _TAILS}
+    deepest = max(
+        (r.at for r in results if r.quantity == "quantile" and r.at and r.at < 1), default=0
+    )
+    if 1 - parse_rational(deepest) < min(tails):
+        tails.add(1 - parse_rational(deepest))
+    levels = sorted(1 - tail for tail in tails)
+    approximations, true = {}, None
+    for name in dict.fromkeys(names):
+        with suppress(InputError):
+            bounds = law._ask("quantile", levels, rtol="1e-6", approximation=name).bounds()
+            approximations[name] = np.mean(bounds, axis=0)
+    try:
+        true = law._ask("quantile", levels).bounds()
+    except InputError:
+        if not approximations:
+            raise
+    return _Reserves(np.array([_log10(1 - level) for level in levels]), true, approximations)
+
+
+def _mark(tail: Axes, results: Sequence[Result]) -> None:
+    """The printed values that are points of the tail: sf, and quantiles at 1 - level."""
+    points = []
+    for r in [r for r in results if r.quantity in ("sf", "quantile") and r.value is not None]:
+        at, value = parse_rational(r.at), r._ends[1]
+        points.append(
+            (float(at), _log10(value)) if r.quantity == "sf" else (float(r), _log10(1 - at))
+        )
+    if 0 < len(points) <= _MARKED:
+        tail.plot(*zip(*points, strict=True), "o", color="black", label="printed values")
+
+
+def _cell(law: LatticeLaw, amount: object) -> int:
+    return int((parse_rational(amount) / law._unit).floor())
+
+
+def _log10(x: Value) -> float:
+    with precision(53):
+        return float(ball(x).log()) / math.log(10) if x > 0 else -math.inf
