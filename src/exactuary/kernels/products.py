@@ -7,8 +7,8 @@ Each function asks `work` whether it can afford the job before it starts.
 """
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 from flint import arb_poly, fmpq, fmpq_poly
 
@@ -17,6 +17,8 @@ from exactuary.arithmetic.values import Value
 from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
 from exactuary.kernels.windows import windowed_product
+
+Factor = TypeVar("Factor")
 
 Polynomial = Any
 """An `fmpq_poly` in an exact pass, and otherwise an `arb_poly`."""
@@ -34,23 +36,32 @@ def multiply(a: Sequence[Value], b: Sequence[Value], size: int, work: Work) -> l
 
 
 def product(factors: Sequence[Sequence[Value]], size: int, work: Work) -> list[Value]:
-    """The product of all the factors, by a balanced tree."""
-    level = [_polynomial(factor, size, work) for factor in sorted(factors, key=len)]
-    afford_product([len(f) for f in level], size, work, sum(map(_height, level)))
-    for _ in track(range(max(0, len(level) - 1).bit_length()), "products"):
-        pairs = zip(level[::2], level[1::2], strict=False)
-        level = [_times(a, b, size) for a, b in pairs] + level[len(level) & ~1 :]
-    return _coefficients(level[0] if level else _polynomial([fmpq(1)], size, work), size, work)
+    """The product of all the factors."""
+    lengths = [min(size, len(factor)) for factor in factors]
+    work.afford(sum(lengths) + size, sum(lengths) + size)
+    level = [_polynomial(factor, size, work) for factor in sorted(factors, key=len) or [[fmpq(1)]]]
+    height = sum(map(_height, level)) if work.exact else 0
+    made = product_steps(lengths, size) / _STEPS
+    _afford(made, max(size, sum(lengths)), min(size, sum(lengths)), height, work)
+    return _coefficients(tree(level, lambda a, b: _times(a, b, size)), size, work)
 
 
-def afford_product(lengths: Sequence[int], size: int, work: Work, height: float) -> None:
-    """Refuse a product of factors of these lengths, whose heights in bits sum to `height`."""
+def tree(factors: Sequence[Factor], times: Callable[[Factor, Factor], Factor]) -> Factor:
+    """The product of one or more factors, by multiplying neighbours round after round."""
+    level = list(factors)
+    for _ in track(range((len(level) - 1).bit_length()), "products"):
+        level = [*map(times, level[::2], level[1::2]), *level[len(level) & ~1 :]]
+    return level[0]
+
+
+def product_steps(lengths: Sequence[int], size: int) -> float:
+    """About how many steps of Python-level arithmetic `product` takes in balls."""
     made, level = 0.0, sorted(lengths)
     while len(level) > 1:
-        merged = [min(size, a + b) for a, b in zip(level[::2], level[1::2], strict=False)]
+        merged = [min(size, a + b - 1) for a, b in zip(level[::2], level[1::2], strict=False)]
         made += sum(merged) * min(1.0, (merged[-1] / _WINDOWED_FROM) ** 0.5)
         level = merged + level[len(level) & ~1 :]
-    _afford(made, max(size, sum(lengths)), min(size, sum(lengths)), height, work)
+    return _STEPS * made
 
 
 def power(a: Sequence[Value], n: int, size: int, work: Work) -> list[Value]:

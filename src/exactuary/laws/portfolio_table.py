@@ -1,0 +1,171 @@
+"""The tuned path of the individual model and the Poisson-binomial law."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq
+
+from exactuary import _limits
+from exactuary.arithmetic.values import Value, ball, complement
+from exactuary.certified.loop import TooCostly, Work
+from exactuary.kernels.families import BinomialTerms
+from exactuary.kernels.portfolio import Portfolio
+from exactuary.kernels.tilted import TiltedLaw, Tilts
+from exactuary.laws.monotone import Between
+from exactuary.laws.rows import Row, Table
+
+_ZERO, _HALF, _ONE = fmpq(0), fmpq(1, 2), fmpq(1)
+
+_SMALL = 1e5
+"""The steps below which a row is built without a look at the other way."""
+
+_NEAR, _FAR = 40, 256
+"""The depths in bits of a tilted law for a few points, and for a long range of them."""
+
+
+def portfolio_table(portfolio: Portfolio, work: Work) -> Table:
+    """The table of the total. It rises with every q, which settles intervals."""
+    table = _PortfolioTable(portfolio, work)
+    if work.exact or table.exact_inputs:
+        return table
+    low, high = (_PortfolioTable(portfolio.at_end(side), work) for side in (0, 1))
+    return Between(low, high, table.pmf)
+
+
+class _PortfolioTable:
+    """Points come from a row of products, or from tilted laws around them, whichever costs less.
+
+    Inside this class, a point is counted from the sum of the certain claims.
+    """
+
+    def __init__(self, portfolio: Portfolio, work: Work) -> None:
+        self._portfolio, self._work = portfolio, work
+        self.exact_inputs = all(isinstance(q, fmpq) for _, q, _ in portfolio.policies)
+        self._row: Row | None = None
+        self._tilted: list[TiltedLaw] = []
+
+    def pmf(self, ks: Sequence[int]) -> list[Any]:
+        return self._column("pmf", ks, lambda k: _ZERO)
+
+    def cdf(self, ks: Sequence[int]) -> list[Any]:
+        return self._column("cdf", ks, lambda k: _ZERO if k < 0 else _ONE)
+
+    def sf(self, ks: Sequence[int]) -> list[Any]:
+        return self._column("sf", ks, lambda k: _ONE if k < 0 else _ZERO)
+
+    def stop_loss(self, ks: Sequence[int]) -> list[Any]:
+        return self._column("stop_loss", ks, lambda k: self._mean - k if k < 0 else _ZERO)
+
+    @cached_property
+    def _mean(self) -> Value:
+        return self._portfolio.cumulants(1, self._work)[0] - self._portfolio.shift
+
+    @cached_property
+    def _tilts(self) -> Tilts:
+        return Tilts(self._portfolio)
+
+    def _column(self, name: str, ks: Sequence[int], outside: Callable[[int], Value]) -> list[Any]:
+        portfolio = self._portfolio
+        ks = [k - portfolio.shift for k in ks]
+        points = sorted({k for k in ks if 0 <= k < portfolio.span + (name == "pmf")})
+        found: dict[int, Value] = {}
+        middle = portfolio.span // 2
+        if (
+            name in ("cdf", "sf")
+            and portfolio.span % 2
+            and middle in points
+            and portfolio.symmetric
+        ):
+            found[middle] = _HALF
+            points.remove(middle)
+        if points:
+            found.update(zip(points, self._inside(name, points), strict=True))
+        return [found[k] if k in found else outside(k) for k in ks]
+
+    def _inside(self, name: str, points: list[int]) -> list[Any]:
+        """At ascending points of the support."""
+        portfolio, work = self._portfolio, self._work
+        if len(portfolio.policies) == 1 and portfolio.policies[0][0] == 1:
+            values: list[Any] = getattr(self._binomial, name)(points)
+            return values
+        # In balls, an upper tail is summed from the top of the support.
+        from_above = name in ("sf", "stop_loss") and not work.exact
+        size = portfolio.span + 1 if from_above else points[-1] + 1
+        if self._row is None or len(self._row.pmf) < size:
+            if not work.exact and self.exact_inputs and self._tilts_are_cheaper(points, size):
+                return self._by_tilts(name, points)
+            self._row = self._build(size)
+        column = getattr(self._row, name)
+        return [column[k] for k in points]
+
+    @cached_property
+    def _binomial(self) -> BinomialTerms:
+        ((_, q, count),) = self._portfolio.policies
+        return BinomialTerms(self._work, count, self._work.ar(q), self._work.ar(complement(q)))
+
+    def _build(self, size: int) -> Row:
+        portfolio, ar = self._portfolio, self._work.ar
+        if self._row is not None:  # a search is under way, and will ask for more
+            size = min(max(size, len(self._row.pmf) * 3 // 2), portfolio.span + 1)
+        rest = (ar(0), ar(0)) if size > portfolio.span else None
+        return Row(ar, portfolio.row(size, self._work), lambda: self._mean, rest)
+
+    def _tilts_are_cheaper(self, points: list[int], size: int) -> bool:
+        if any(points[0] in law.covered and points[-1] in law.covered for law in self._tilted):
+            return True
+        row = self._portfolio.row_steps(size) if size <= _limits.POINTS else math.inf
+        if row < _SMALL:
+            return False
+        middle = self._tilts.centring(points[len(points) // 2])
+        width = 1 + int(_reach(_FAR) * self._tilts.spread(middle)[1])
+        count = min(len(points), 1 + (points[-1] - points[0]) // width)
+        steps = (
+            count * self._tilts.cost(middle, self._work.bits + (_FAR if count > 1 else _NEAR))[0]
+        )
+        if steps < row:
+            self._work.afford(steps)
+        return steps < row
+
+    def _by_tilts(self, name: str, points: list[int]) -> list[Any]:
+        values: list[Any] = []
+        while len(values) < len(points):
+            start = len(values)
+            law = self._law_at(points[start], points[-1])
+            stop = (
+                bisect_left(points, law.covered.stop) if points[start] in law.covered else start + 1
+            )
+            if name == "stop_loss":
+                values += law.stop_loss(points[start:stop], ball(self._mean))
+            else:
+                values += getattr(law, name)(points[start:stop])
+        doubtful = [i for i, x in enumerate(values) if not x > 0] if name == "pmf" else []
+        if doubtful:
+            with suppress(TooCostly):  # they then stay balls that hold 0
+                possible = self._portfolio.possible([points[i] for i in doubtful], self._work)
+                for i, can in zip(doubtful, possible, strict=True):
+                    values[i] = values[i] if can else _ZERO
+        return values
+
+    def _law_at(self, k: int, last: int) -> TiltedLaw:
+        """A tilted law for k that reaches as far as it can towards `last`."""
+        for law in self._tilted:
+            if k in law.covered:
+                return law
+        tilts = self._tilts
+        theta = tilts.centring(k)
+        law = None
+        if last - k > _reach(_NEAR) * tilts.spread(theta)[1] / 2:
+            law = TiltedLaw(tilts, tilts.onward(theta, last, _FAR), _FAR, self._work)
+        if law is None or k not in law.covered:
+            law = TiltedLaw(tilts, theta, _NEAR, self._work)
+        self._tilted = [*self._tilted[-3:], law]
+        return law
+
+
+def _reach(depth: int) -> float:
+    """The standard deviations over which a normal density falls by `depth` bits."""
+    return math.sqrt(2 * depth * math.log(2))
