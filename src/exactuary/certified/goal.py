@@ -66,7 +66,7 @@ class Goal:
             return round_decimal(lower, self.digits) == round_decimal(upper, self.digits)
         with precision(self.bits + 64):
             least = ball(lower).abs_lower().min(ball(upper).abs_lower())
-            return bool(ball(upper - lower) <= least * (self.rtol * _SHARE))
+            return least.is_finite() and bool(ball(upper - lower) <= least * (self.rtol * _SHARE))
 
     def unmet(self, values: Sequence[Enclosure]) -> list[int]:
         """The positions of the enclosures that do not meet the goal."""

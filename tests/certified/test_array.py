@@ -1,0 +1,47 @@
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import exactuary as ex
+from tests.support import binomial_pmf
+
+TRUTH = binomial_pmf(700, Fraction(3, 10))
+
+
+@pytest.fixture(scope="module")
+def row():
+    return ex.Binomial(n=700, p="0.3").pmf(range(701), arithmetic="ball")
+
+
+def test_floats_are_the_nearest_through_underflow(row):
+    assert row.to_numpy().tolist() == np.asarray(row).tolist() == [float(p) for p in TRUTH]
+    assert row.log()[700] == pytest.approx(700 * np.log(0.3))
+
+
+def test_float_bounds_are_rounded_outward(row):
+    for lower, upper, truth in zip(*row.bounds(), TRUTH, strict=True):
+        assert float(lower) < truth < float(upper)
+
+
+def test_it_is_a_sequence(row):
+    assert (len(row), row[-1].at, [r.at for r in row[2:4]], row.status) == (
+        701,
+        700,
+        [2, 3],
+        "rounded",
+    )
+    assert pickle.loads(pickle.dumps(row)).to_dicts() == row.to_dicts()
+    assert repr(row).endswith("(701 results)") and row._repr_html_().count("<tr>") == 22
+
+
+def test_no_points():
+    assert ex.Poisson(mean=1).pmf([]).to_numpy().shape == (0,)
+
+
+def test_an_undecided_entry_has_bounds_but_no_float():
+    row = ex.Poisson(mean="1 +/- 0.1").pmf([-1, 0])
+    assert row.status == "undecided" and row.bounds()[1][1] < 0.41
+    with pytest.raises(ex.UndecidedError):
+        row.to_numpy()
