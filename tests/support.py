@@ -3,6 +3,7 @@
 import decimal
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
 from math import comb
 
 from flint import fmpq
@@ -65,10 +66,7 @@ def defined(pmf, quantity, at=None):
         return sum((f(k) * p for k, p in atoms), Fraction(0))
 
     if quantity in ("quantile", "tvar"):
-        total = 0
-        for k, p in atoms:
-            if (total := total + p) >= at:
-                break
+        k = next(k for k, total in enumerate(accumulate(pmf)) if total >= at)
         return k + (defined(pmf, "stop-loss", k) / (1 - at) if quantity == "tvar" else Fraction(0))
     if quantity in ("variance", "cumulant"):
         mean = expect(lambda k: k)

@@ -8,6 +8,8 @@ sf(300) = 7.02424013166495e-27 (rounded)
 from exactuary._errors import ExactuaryError, InputError, LimitError, UndecidedError
 from exactuary.certified.array import ResultArray
 from exactuary.certified.result import Result
+from exactuary.files.models import load
+from exactuary.files.results import load_results, save_results
 from exactuary.laws.base import MODELS as _MODELS
 from exactuary.laws.base import Law, from_dict
 
@@ -22,6 +24,9 @@ __all__ = [
     "ResultArray",
     "UndecidedError",
     "from_dict",
+    "load",
+    "load_results",
+    "save_results",
 ]
 
 

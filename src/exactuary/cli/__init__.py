@@ -12,7 +12,7 @@ from exactuary import __version__
 from exactuary._errors import InputError, UndecidedError
 from exactuary.cli.output import BAD_INPUT, UNDECIDED, note, show_progress
 
-_COMMANDS = ("compute", "examples", "derive", "vectors", "audit", "papers", "errors")
+_COMMANDS = ("compute", "examples", "derive", "vectors", "audit", "papers", "peers", "errors")
 
 
 class _Commands(click.Group):

@@ -23,6 +23,7 @@ from exactuary.certified.result import Result
 from exactuary.laws.keys import Keys, export, has_interval, longest, validate
 from exactuary.laws.quantities import QUANTITIES, Quantity
 from exactuary.laws.request import Method, Plan, answer
+from exactuary.laws.sources import collecting_notes
 
 Point: TypeAlias = int | float | str | Fraction | Decimal | np.integer[Any] | np.floating[Any]
 
@@ -86,6 +87,7 @@ class Law:
     _schema: ClassVar[type[Keys]]
     _quantities: ClassVar[Mapping[str, Quantity]] = QUANTITIES
     _keys: Any
+    _notes: list[str]
 
     def __init_subclass__(cls) -> None:
         if "model" in vars(cls):
@@ -96,8 +98,8 @@ class Law:
         names = list(self._schema.model_fields)
         if len(values) > len(names) or any(name in keys for name in names[: len(values)]):
             raise InputError(f"{self.model} takes each of these once: {', '.join(names)}")
-        self._keys = validate(self._schema, dict(zip(names, values, strict=False)) | keys)
-        self._notes: list[str] = []
+        with collecting_notes() as self._notes:
+            self._keys = validate(self._schema, dict(zip(names, values, strict=False)) | keys)
         self._prepare()
 
     pmf = at_points("pmf", "P(X = x).")

@@ -86,7 +86,7 @@ def answer(
 ) -> ResultArray:
     """The results for one quantity."""
     if not isinstance(name, str) or name not in law._quantities:
-        raise unknown(f"quantity for {law.model}:", name, law._quantities)
+        raise unknown("quantity", name, law._quantities)
     quantity = law._quantities[name]
     points = quantity.points(at)
     ar = None if arithmetic is None else named(arithmetic)
@@ -120,7 +120,7 @@ def _choose(law: "Law", method: str | None, arithmetic: str | None) -> Method | 
     if not methods:
         raise InputError(f"{law.model} has no methods, so it runs in rationals and balls only")
     if method is not None and (not isinstance(method, str) or method not in methods):
-        raise unknown(f"method for this {law.model} model:", method, methods)
+        raise unknown("method", method, methods)
     return methods[method] if method is not None else next(iter(methods.values()))
 
 

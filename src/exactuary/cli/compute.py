@@ -1,0 +1,164 @@
+"""`exactuary compute`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from exactuary._errors import InputError, unknown
+from exactuary.certified.points import Points, parse_ranges
+from exactuary.certified.result import Result
+from exactuary.cli import output as out
+from exactuary.cli import results_table
+from exactuary.cli.plots import plot_law, plot_option
+from exactuary.cli.reading import load_model, reading_options
+from exactuary.files.options import ReadOptions
+from exactuary.files.results import notes_of, results_csv, results_json
+from exactuary.laws.annuity import AnnuityPortfolio
+from exactuary.laws.base import Law, Options
+from exactuary.laws.waring import WaringLaw
+
+
+@click.command("compute")
+@click.argument("model")
+@click.option(
+    "-q",
+    "--quantity",
+    "quantities",
+    multiple=True,
+    metavar="NAMES",
+    help="Any of pmf, cdf, sf, stop-loss, quantile, tvar, mean, variance, sd, cumulant, gamma and"
+    " credibility, with commas between.  [default: a summary]",
+)
+@click.option(
+    "--at", multiple=True, metavar="POINTS", help="Amounts, levels or orders: 0,5,10:40:10."
+)
+@click.option("--digits", metavar="N", help="Correctly rounded digits.  [default: 15]")
+@click.option("--rtol", metavar="R", help="A relative tolerance in place of digits; often faster.")
+@click.option("--exact", is_flag=True, help="Give the rational value where there is one.")
+@click.option("--method", metavar="NAME", help="A plain recursion in place of the tuned path.")
+@click.option(
+    "--arithmetic",
+    metavar="NAME",
+    help="rational, gmpy2, ball, interval or mpmath; or floats to set beside the truth: binary16,"
+    " bfloat16, binary32, binary64, binary128, mpfr:BITS.",
+)
+@click.option(
+    "--approximation",
+    metavar="NAME",
+    help="Certify the value of normal, normal-power, pearson3 or cornish-fisher[:TERMS].",
+)
+@click.option(
+    "--interpolate", is_flag=True, help="CreditRisk+ percentiles, as its manual has them."
+)
+@click.option("--triangle", is_flag=True, help="The law of k among m events, for all m up to n.")
+@click.option("--by-age", is_flag=True, help="An annuity's cumulants at each age of its table.")
+@plot_option("Draw the law, to PNG, SVG or PDF.")
+@out.output_options("table", "csv", "json")
+@reading_options
+def command(
+    model: str,
+    quantities: tuple[str, ...],
+    at: tuple[str, ...],
+    interpolate: bool,
+    triangle: bool,
+    by_age: bool,
+    plot: Path | None,
+    format: str | None,
+    output: Path | None,
+    reading: ReadOptions,
+    **options: Any,
+) -> None:
+    """Compute proved figures for MODEL: a TOML or JSON file, or example:NAME.
+
+    \b
+    Example:
+      exactuary compute example:beta-binomial -q pmf,sf --at 0,10:40:10
+    """
+    names = [name.strip().replace("_", "-") for text in quantities for name in text.split(",")]
+    try:
+        points = parse_ranges(",".join(at)) if at else None
+    except InputError as error:
+        raise error.within("--at") from None
+    asked = _Asked(names, points, interpolate, triangle, by_age)
+    format = out.format_for(format, output)
+
+    with out.stopping_at_once():
+        law = load_model(model, reading)
+        results = asked.results(law, Options(**options))  # type: ignore[typeddict-item]
+        if format == "table":
+            text = asked.table(law, results, options)
+        else:
+            text = results_csv(results) if format == "csv" else results_json(law, results)
+
+    out.emit(text, output)
+    for note in notes_of(results):
+        out.note(note)
+    if plot is not None:
+        plot_law(law, results, plot)
+    reasons = dict.fromkeys(result.reason for result in results if result.reason is not None)
+    for reason in reasons:
+        out.note(reason, "undecided")
+    if reasons:
+        raise SystemExit(out.UNDECIDED)
+
+
+@dataclass
+class _Asked:
+    """What the options select."""
+
+    names: list[str]
+    points: Points | None
+    interpolate: bool
+    triangle: bool
+    by_age: bool
+
+    def results(self, law: Law, options: Options) -> list[Result]:
+        if sum([bool(self.names) or self.interpolate, self.triangle, self.by_age]) > 1:
+            raise InputError("give only one of -q, --triangle and --by-age")
+        if self.triangle:
+            if not isinstance(law, WaringLaw) or self.points is not None:
+                raise InputError("--triangle needs a count of n events, and no --at")
+            return [result for row in law.triangle(**options) for result in row]
+        if self.by_age:
+            if not isinstance(law, AnnuityPortfolio):
+                raise InputError(f"--by-age needs an annuity-portfolio, not {law.model}")
+            orders: Any = self.points or range(1, 6)
+            return list(law.cumulants_by_age(orders, **options))
+        if self.names or self.interpolate:
+            return [r for name in self._checked(law) for r in self._quantity(law, name, options)]
+        if self.points is not None:
+            raise InputError("--at needs a quantity, such as -q cdf")
+        return list(law.summary(**options))
+
+    def _checked(self, law: Law) -> list[str]:
+        names = self.names or ["quantile"]
+        if self.interpolate:
+            if "interpolated-quantile" not in law._quantities or "quantile" not in names:
+                raise InputError("--interpolate is for the quantiles of a creditrisk-plus model")
+            names = ["interpolated-quantile" if name == "quantile" else name for name in names]
+        for name in names:
+            if name not in law._quantities:
+                raise unknown("quantity", name, law._quantities).within("-q")
+        kinds = sorted({kind for name in names if (kind := law._quantities[name].at)})
+        if self.points is not None and len(kinds) != 1:
+            cause = f"cannot be {' and '.join(f'{kind}s' for kind in kinds)} at once; ask twice"
+            raise InputError(cause if kinds else f"{', '.join(names)} takes no point", "--at")
+        return list(dict.fromkeys(names))
+
+    def _quantity(self, law: Law, name: str, options: Options) -> list[Result]:
+        if self.points is not None and law._quantities[name].at is not None:
+            return list(law._ask(name, self.points, **options))
+        points, note = law._default_points(name)
+        if note is not None:
+            out.note(f"{name}: {note}")
+        return list(law._ask(name, points, **options))
+
+    def table(self, law: Law, results: list[Result], options: dict[str, Any]) -> str:
+        if isinstance(law, AnnuityPortfolio) and not self.names:
+            from exactuary.cli import reserves
+
+            return (reserves.render_by_age if self.by_age else reserves.render)(results)
+        fractions = options["exact"] or options["arithmetic"] in ("rational", "gmpy2")
+        return results_table.render(results, fractions)
