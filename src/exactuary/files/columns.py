@@ -26,6 +26,7 @@ _KINDS = {
     "moments": _Kind(("moment", "mu", "mu_k"), start=1, before=1),
     "cumulants": _Kind(("cumulant", "kappa", "kappa_k"), start=1, before=0),
     "p": _Kind((*_PROBABILITY, "pd", "q")),
+    "qx": _Kind(("q",)),
     "counts": _Kind(("count",)),
     "weights": _Kind(("weight", "w")),
     "amounts": _Kind(("amount",)),

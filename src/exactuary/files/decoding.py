@@ -36,8 +36,9 @@ def read_bytes(path: Path, most: int = FILE_SIZE) -> bytes:
     """The contents of a file or a pipe, of at most `most` bytes."""
     try:
         with path.open("rb") as stream:
-            large = os.fstat(stream.fileno()).st_size > most
-            data = b"" if large else stream.read(most + 1)
+            size, data = os.fstat(stream.fileno()).st_size, bytearray()
+            while max(size, len(data)) <= most and (chunk := stream.read(1 << 20)):
+                data += chunk
     except FileNotFoundError:
         raise InputError(f"no such file{_nearest(path)}", str(path)) from None
     except OSError as error:
@@ -45,9 +46,9 @@ def read_bytes(path: Path, most: int = FILE_SIZE) -> bytes:
         raise InputError(f"cannot be read: {cause}", str(path)[:300]) from None
     except ValueError:
         raise InputError("is not the name of a file", ascii(str(path)[:300])) from None
-    if large or len(data) > most:
+    if max(size, len(data)) > most:
         raise LimitError(f"a file may have at most {most >> 20} MB", str(path))
-    return data
+    return bytes(data)
 
 
 def _nearest(path: Path) -> str:

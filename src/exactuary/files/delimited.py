@@ -79,6 +79,8 @@ def _delimiter(text: str, decimal: str | None, wanted: Collection[str]) -> str:
         if scores[","] or any("," in line for line in lines[-1:]):
             return ","
         return " " if _score(lines, " ", ()) else ""
+    if titles and hits(titles[-1:], wanted):
+        return ""
     # Some whole lines are numbers: 0,25 is one number or two, and so is 1 250.
     for delimiter in ", ":
         rest = [line for line in lines if not is_value(line.strip().strip('"'))]

@@ -11,12 +11,14 @@ _BETWEEN_WORDS = re.compile(r"[\W_]+")
 _THOUSAND = r"1[ ,.']?000(?![ ,.']?[0-9])"
 _SCALES = {
     -5: r"per[ _]100[ ,.']?000(?![ ,.']?[0-9])",
-    -4: r"per[ _]10[ ,.']?000(?![ ,.']?[0-9])|(?<![a-z])(?:bps?|basis[ _]points?)(?![a-z])",
+    -4: r"per[ _]10[ ,.']?000(?![ ,.']?[0-9])|(?<![a-z.:])(?:bps?|basis[ _]points?)(?![a-z])",
     -3: rf"‰|(?<![a-z])p(?:er|ro|our)[ _-]?(?:mille?|mil|thousand|{_THOUSAND})(?![a-z])"
-    rf"|^{_THOUSAND} ?[*x\N{{MULTIPLICATION SIGN}}·_]? ?(?=q)",
+    rf"|^{_THOUSAND} ?[*x\N{{MULTIPLICATION SIGN}}·_]? ?(?=q)"
+    rf"|(?:(?<=^q)|(?<=^qx)|(?<=^q_x)) ?\(?[*x\N{{MULTIPLICATION SIGN}}] ?{_THOUSAND}",
     # A number before the sign is a label, as in "reserve at 3.5%".
     -2: r"(?<![0-9])(?<![0-9] )%|(?<![a-z])(?:per[ _]?cent(?:age)?|pct|prozent)(?![a-z])",
 }
+SCALE_NAMES = {-2: "as per cent", -3: "as per mille", -4: "per 10,000", -5: "per 100,000"}
 _SCALE = {power: re.compile(rf"(?:\bin )?(?:{form})", re.I) for power, form in _SCALES.items()}
 _UNIT = re.compile(
     rf"(?:in )?(?:{CURRENCY}|years?|units?|thousands?|millions?)|\(.*\)|\[.*\]|-", re.I

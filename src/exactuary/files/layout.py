@@ -1,6 +1,5 @@
 """Where the table is among a file's rows: below titles and a header, above totals and footnotes."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -10,13 +9,9 @@ from itertools import zip_longest
 from exactuary._errors import InputError, quote
 from exactuary.files.grid import HEAD, Grid, check_size
 from exactuary.files.headers import hits, is_unit
-from exactuary.files.notation import is_number, is_value, read_number
+from exactuary.files.notation import is_number, is_value
+from exactuary.files.totals import find_totals
 
-_TOTAL = re.compile(
-    r"^(?:(?:grand |sub[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt|totaal|totale|totalt"
-    r"|somme|suma|summa|razem|итого|合計|合计)[ :]*+$|^(?:sub[ -]?)?total .*+|.* total$",
-    re.I | re.M,
-)
 _FOOTNOTE = re.compile(r"(?:sources?|notes?|quelle)\b.|[#*]++ |\([0-9]++ rows", re.I)
 
 
@@ -64,9 +59,11 @@ def lay_out(grid: Grid, wanted: Collection[str], header_row: int | None) -> Layo
     columns: list[Sequence[str]] = list(zip_longest(*body, fillvalue=""))
     columns += [("",) * len(body)] * (len(titles) - len(columns))
     titles += [""] * (len(columns) - len(titles))
-    layout = Layout(preamble, titles, columns, numbers, notes)
-    _drop_totals(layout)
-    return layout
+    totals, remarks = find_totals(columns, numbers)
+    if totals:
+        kept = [i for i in range(len(numbers)) if i not in totals]
+        columns, numbers = [[c[i] for i in kept] for c in columns], [numbers[i] for i in kept]
+    return Layout(preamble, titles, columns, numbers, notes + remarks)
 
 
 def _filled(row: Sequence[str]) -> list[str]:
@@ -183,64 +180,3 @@ def _check_lengths(body: list[list[str]], rows: list[int], width: int, delimiter
         raise InputError(f"{cause}; separate the cells by commas", f"row {short[0]}")
     more = f" and {len(short) - 1:,} more" if len(short) > 1 else ""
     return [f"row {short[0]}{more}: fewer than {width} cells; the last were taken as empty"]
-
-
-def _drop_totals(layout: Layout) -> None:
-    """Leave out the rows that are called a total and are one. A firm may be called Total, too."""
-    labels: dict[int, str] = {}
-    for column in layout.columns:
-        found = {cell for cell in set(column) if cell[:1] > "9" and _TOTAL.fullmatch(cell[:80])}
-        if found:
-            labels |= {i: cell for i, cell in enumerate(column) if cell in found}
-    if not labels:
-        return
-    sums = [_Sums(column, mark) for column in layout.columns for mark in ".,"]
-    totals, kept = [], []
-    for i in range(len(layout.rows)):
-        is_total = i in labels and any(column.matches(i) for column in sums)
-        for column in sums:
-            column.step(i, is_total)
-        (totals if is_total else kept).append(i)
-    doubtful = sorted(labels.keys() - set(totals))
-    if doubtful and doubtful[-1] == len(layout.rows) - 1 and " " not in labels[doubtful[-1]]:
-        cause = f"is called {quote(labels[doubtful[-1]])} but is not the sum of the rows above"
-        raise InputError(f"{cause}; delete it, or rename it", f"row {layout.rows[-1]}")
-    for rows, what in ((totals, "skipped as a total"), (doubtful, "read as data, being no sum")):
-        if rows:
-            more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
-            layout.notes.append(
-                f"row {layout.rows[rows[0]]}{more} {what}: {quote(labels[rows[0]])}"
-            )
-    layout.columns = [[column[i] for i in kept] for column in layout.columns]
-    layout.rows = [layout.rows[i] for i in kept]
-
-
-def approximate(cell: str, mark: str) -> float:
-    """A cell's number, only for recognising totals. It is NaN for anything else."""
-    try:
-        return float(read_number(cell, mark) or "nan")
-    except ValueError:
-        return math.nan
-
-
-class _Sums:
-    """A column's running sums, from the top and from the last total."""
-
-    def __init__(self, column: Sequence[str], mark: str) -> None:
-        self._values = [approximate(cell, mark) for cell in column]
-        self._all = self._part = 0.0
-        self._count = 0
-
-    def matches(self, i: int) -> bool:
-        """Whether row i is one of the sums, but for the rounding of printed figures."""
-        value = self._values[i]
-        sums = (self._all, self._part) if self._count > 1 else ()
-        return value != 0 and any(math.isclose(value, total, rel_tol=1e-4) for total in sums)
-
-    def step(self, i: int, is_total: bool) -> None:
-        if is_total:
-            self._part = 0.0
-        elif math.isfinite(value := self._values[i]):
-            self._all += value
-            self._part += value
-            self._count += 1

@@ -106,12 +106,25 @@ def locate(
 
 def _path(file: str, folder: Path) -> Path:
     """The path as it is written, or else as another system would have meant it."""
-    portable = os.path.expanduser(file.replace("\\", "/")) if file.isprintable() else file
-    spellings = (file, portable, *(unicodedata.normalize(f, portable) for f in ("NFC", "NFD")))
-    for spelling in spellings:
-        if os.path.exists(folder / spelling):
-            return folder / spelling
+    if len(file) > 4096 or not file.isprintable() or os.path.exists(folder / file):
+        return folder / file
+    portable = os.path.expanduser(file.replace("\\", "/"))
     if re.match(r"[A-Za-z]:/", portable) and os.name != "nt":
         cause = "is on a Windows drive; give its path from the folder of the model file"
         raise InputError(f"{quote(portable)} {cause}")
-    return folder / portable
+    for part in Path(portable).parts:
+        folder /= part if os.path.exists(folder / part) else _respelt(part, folder)
+    return folder
+
+
+def _respelt(name: str, folder: Path) -> str:
+    """The one entry of `folder` that Windows or macOS would take for `name`, or else `name`."""
+
+    def folded(text: str) -> str:
+        return unicodedata.normalize("NFC", text).casefold()
+
+    try:
+        same = [entry for entry in os.listdir(folder) if folded(entry) == folded(name)]
+    except OSError:
+        return name
+    return same[0] if len(same) == 1 else name

@@ -1,6 +1,5 @@
 """A model's list of records, such as policies or lives, from the rows of a table."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -8,10 +7,11 @@ from dataclasses import dataclass
 
 from exactuary._errors import InputError, quote, unknown
 from exactuary.files import headers
-from exactuary.files.layout import approximate
 from exactuary.files.tables import Table
+from exactuary.files.totals import ends_with_sum
 from exactuary.laws.sources import Loaded
 
+_ENDINGS: dict[type, str] = {list: "_1", dict: ".NAME"}
 _MULTIPLE = re.compile(r"thousand|million|billion|\b(?:mio|mn|bn|tsd|[km]|[kmt]eur)\b|000", re.I)
 
 
@@ -60,11 +60,10 @@ def read_records(
             values[key] = _single(table, whole[key], kind, key in needed)
         elif key in needed or key in choices.columns:
             remedy = f'; rename one, or set columns = {{{key} = "..."}} beside file = "..."'
-            table.require(f"{title}_1" if kind is list else title, remedy)
+            table.require(title + _ENDINGS.get(kind, ""), remedy)
             raise InputError(f"the column {quote(title)} is needed, and cannot be ignored")
     unused = [column for column in table.filled() if column in free]
     _refuse_slips(table, unused, [key for key in fields if key not in values], fields)
-    _note_sum(table, [values[key] for key in whole if key in needed and fields[key] is float])
     rows = zip(*values.values(), strict=True)
     if all(map(all, values.values())):
         entries: list[object] = [dict(zip(values, row, strict=True)) for row in rows]
@@ -81,6 +80,11 @@ def _numbers(table: Table, column: int) -> list[str]:
 
 def _single(table: Table, column: int, kind: type, needed: bool) -> Sequence[object]:
     cells = table.text(column) if kind is str else _numbers(table, column)
+    if needed and kind is float and ends_with_sum(cells):
+        table.note(
+            f"row {table.rows[-1]} was read as data, though it has the sum of the rows above;"
+            " delete it if it is a total"
+        )
     if "" in cells:
         first = cells.index("")
         if needed:
@@ -136,23 +140,9 @@ def _refuse_slips(
     for column in unused:
         for key in absent:
             if headers.is_slip(table.names[column], key):
-                title = {list: f"{key}_1", dict: f"{key}.NAME"}.get(fields[key], key)
+                title = key + _ENDINGS.get(fields[key], "")
                 raise InputError(
                     f"is the column {table.label(column)} meant as {title!r}? If so, rename it;"
                     f' if not, set ignore = [{table.label(column)}] beside file = "..."',
                     table.file,
                 )
-
-
-def _note_sum(table: Table, columns: list[Sequence[object]]) -> None:
-    """Point out a last row that is a total without saying so."""
-    for cells in columns if len(table.rows) > 3 else ():
-        last = approximate(str(cells[-1]), ".")
-        if last > max(approximate(str(cell), ".") for cell in cells[-20:-1]) > 0:
-            total = sum(approximate(str(cell), ".") for cell in cells[:-1])
-            if math.isclose(last, total, rel_tol=1e-9):
-                table.note(
-                    f"row {table.rows[-1]} was read as data, but {cells[-1]} is the sum of the"
-                    " rows above; delete it if it is a total"
-                )
-                return

@@ -14,7 +14,6 @@ from exactuary.files.delimited import read_delimited
 from exactuary.files.grid import Formula, Grid, Stored, StoredPercent, column_letter
 from exactuary.files.layout import Layout, lay_out
 from exactuary.files.options import ReadOptions
-from exactuary.files.workbooks import read_workbook
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _DATE = re.compile(
@@ -112,8 +111,10 @@ class Table:
         A cell that is no number is an error, or with `lenient` is passed on as it is.
         """
         cells = self._cells(column)
-        if power is None and (power := self.power(column)):
-            self.note(f"column {self.label(column)} was multiplied by 1e{power}, as it says")
+        if power is None:
+            power = self.power(column)
+            if power:
+                self.note(f"column {self.label(column)} was read {headers.SCALE_NAMES[power]}")
         typed = self._typed(column)
         if power == 0 and len(typed) == len(cells):
             for mark in self._decimal or ".,":
@@ -226,6 +227,8 @@ def read_table(
     data = read_bytes(Path(path))
     try:
         if data.startswith(b"PK\x03\x04"):
+            from exactuary.files.workbooks import read_workbook  # loads openpyxl
+
             grid = read_workbook(data, options.sheet, wanted)
         else:
             text, notes = decode(data, options.encoding)
