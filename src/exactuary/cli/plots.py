@@ -61,7 +61,7 @@ def plot_law(law: Law, results: Sequence[Result], path: Path) -> None:
     asked = [name for r in results if (name := r.details.get("approximation"))]
     true = [r for r in results if "approximation" not in r.details and r.at is not None]
     lattice = law if isinstance(law, LatticeLaw) else None
-    steps = None if lattice is None else _steps(lattice, true)
+    steps = None if lattice is None else _body_and_tail(lattice, true, deep=not asked)
     reserves = _reserves(law, [*_APPROXIMATIONS, *asked], results) if asked or not steps else None
     compared = reserves is not None and reserves.true is not None and bool(reserves.approximations)
     count = 1 + (steps is not None) + compared
@@ -70,7 +70,8 @@ def plot_law(law: Law, results: Sequence[Result], path: Path) -> None:
         axes = [figure.add_subplot(1, count, i + 1) for i in range(count)]
         tail = axes[steps is not None]
         if steps is not None:
-            steps.draw(axes[0], tail)
+            steps[0].draw_body(axes[0])
+            steps[1].draw_tail(tail)
         if reserves is not None:
             reserves.draw(tail, with_truth=steps is None)
         if reserves is not None and compared:
@@ -93,7 +94,7 @@ class _Steps:
     """Both are base-10 logarithms."""
     stride: int
 
-    def draw(self, body: Axes, tail: Axes) -> None:
+    def draw_body(self, body: Axes) -> None:
         width = self.x[1] - self.x[0]
         mass = np.maximum(-np.diff(10**self.lower + 10**self.upper) / 2, 0)
         visible = np.flatnonzero(mass >= mass.max() / 2000)
@@ -105,6 +106,7 @@ class _Steps:
         body.set(title="Probabilities", xlabel="x", ylabel=label)
         amounts(body.xaxis, 4, whole=width == int(width))
 
+    def draw_tail(self, tail: Axes) -> None:
         style = "steps-post" if self.stride == 1 else "default"
         x, lower, upper = self.x[1:], self.lower[1:], self.upper[1:]
         if np.allclose(lower, upper, rtol=0, atol=0.01):
@@ -114,23 +116,29 @@ class _Steps:
             tail.plot(x, lower, drawstyle=style, color=COLOURS[0])
 
 
-def _steps(law: LatticeLaw, results: Sequence[Result]) -> _Steps:
-    """From the 1e-6 quantile to a tail of 1e-12, or as far as the results or the limits reach."""
+def _body_and_tail(law: LatticeLaw, results: Sequence[Result], deep: bool) -> tuple[_Steps, _Steps]:
+    """The tail goes down to 1e-12 if it is to be `deep`, and as far as the results reach."""
     least, most = law._support()
-    asked = [r.at for r in results if r.quantity in ("pmf", "cdf", "sf", "stop-loss")]
-    first = max(least, _cell(law, law.quantile("1e-6", rtol="0.01").lower))
-    for tail in ("1e-12", "1e-6", "1e-3"):
+    if most is not None and most - least <= _STEPS // 4:
+        whole = _steps(law, least, most)
+        return whole, whole
+    first = max(least, _cell(law, law.quantile("1e-4", rtol="0.01").lower))
+    ends: list[int] = []
+    for tail in ("1e-2", "1e-4", "1e-8", "1e-12") if deep else ("1e-2", "1e-4"):
         try:
             far = law.quantile(1 - parse_rational(tail), rtol="0.01")
-            last = max([first, _cell(law, far.upper if far.upper.is_finite() else far.lower)])
-            break
         except LimitError:
-            if tail == "1e-3":
-                raise
-    last = max([last, *(_cell(law, x) for x in asked)])
-    last = last if most is None else min(last, most)
-    if most is not None and most <= _STEPS:
-        first, last = least, most
+            if ends:
+                break
+            raise
+        ends.append(max(first, _cell(law, far.upper if far.upper.is_finite() else far.lower)))
+    asked = (r.at for r in results if r.quantity in ("pmf", "cdf", "sf", "stop-loss"))
+    last = max([ends[-1], *(_cell(law, x) for x in asked)])
+    far_steps = _steps(law, first, last if most is None else min(last, most))
+    return _steps(law, first, ends[:2][-1]), far_steps
+
+
+def _steps(law: LatticeLaw, first: int, last: int) -> _Steps:
     stride = math.ceil((last - first + 1) / (_STEPS + 1))
     points = [law._unit * k for k in range(first - 1, last + stride, stride)]
     ends = [r._ends for r in law._ask("sf", points, rtol="1e-6")]

@@ -42,13 +42,14 @@ def plot_errors(
     error, bound = ("error", "bound") if "error" in table.columns else ("max_error", "max_bound")
     methods = _groups(table, ["method"])
     series = list(_groups(table, ["arithmetic", *others]))
+    every_x = _numbers(table, x)
+    marker = "o" if len(set(every_x)) <= _FEW else ""
     y_label = "absolute error" if error == "error" else "largest error"
     with panels(path, list(methods), title, x_label, y_label) as (figure, axes):
         for panel, rows in zip(axes, methods.values(), strict=True):
             for name, curve in _groups(rows, ["arithmetic", *others]).items():
                 colour = COLOURS[series.index(name) % len(COLOURS)]
                 xs, errors, bounds = _numbers(curve, x), _logs(curve, error), _logs(curve, bound)
-                marker = "o" if len(xs) <= _FEW else ""
                 panel.plot(xs, errors, color=colour, marker=marker, label=literal(f"error, {name}"))
                 panel.plot(
                     xs,
@@ -64,7 +65,7 @@ def plot_errors(
                 )
                 _mark(panel, xs[errors == -math.inf], 0, ".", "no error")
             decades(panel.yaxis, 5)
-            amounts(panel.xaxis, 4, all(v == int(v) for v in _numbers(table, x)))
+            amounts(panel.xaxis, 4, all(every_x % 1 == 0))
         legend_below(figure)
 
 
@@ -122,7 +123,7 @@ def plot_figures(
             if figure_name == "bits":
                 panel.axhline(53, color=COLOURS[-1], linewidth=0.8, label="binary64")
             panel.set_ylim(bottom=0)
-            amounts(panel.xaxis, 4, all(v == int(v) for v in _numbers(table, x)))
+            amounts(panel.xaxis, 4, all(_numbers(table, x) % 1 == 0))
         legend_below(figure)
 
 
