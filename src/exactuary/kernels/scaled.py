@@ -1,0 +1,159 @@
+"""Arrays of binary64 numbers that are not negative, each with its own exponent and error bound.
+
+An entry says that its truth is mantissa 2^exponent e^d + s, with |d| <= error and |s| <= slack.
+Errors are kept as logarithms, so that those of a product add. docs/bounds/claims.md derives the
+bound of each operation.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from flint import arb, fmpq
+from numpy.typing import NDArray
+
+from exactuary.arithmetic.precision import precision
+from exactuary.arithmetic.values import Value, ball, magnitude
+from exactuary.certified.enclosure import FloatBlock
+
+Floats: TypeAlias = NDArray[np.float64]
+Wholes: TypeAlias = NDArray[np.int64]
+
+ROUNDING = 2.0**-53 * (1 + 2.0**-40)
+"""Bounds |log(1 + d)| for the relative error d of one rounding to nearest."""
+
+WIDEST = 2.0**-10
+"""A larger error is taken as infinite. Up to it, e^x - 1 and -log(1 - x) are below x _CURVE."""
+
+_CURVE = 1 + 2.0**-9
+"""It is nearly twice as far from 1 as it need be, which covers the rounding of the errors too."""
+
+_OF_ZERO = -(1 << 60)
+_SEGMENT = 2048
+_BUCKET = 512
+
+
+def shifted(values: Floats, by: Wholes) -> Floats:
+    """values 2^by, for values of about 1. It is exact unless it leaves the normal range."""
+    with np.errstate(all="ignore"):
+        return np.ldexp(values, np.clip(by, -2000, 2000).astype(np.int32))
+
+
+def split(x: Value) -> tuple[float, int, float]:
+    """A mantissa, an exponent and an error for a number that is not negative."""
+    if x == 0:
+        return 0.0, 0, 0.0
+    exponent = magnitude(x)
+    if not x > 0 or abs(exponent) > 1 << 50:
+        return 1.0, 0, math.inf
+    with precision(96):
+        scaled = ball(x) * arb((1, -exponent))
+        mantissa = float(scaled.mid())
+        error = (scaled / mantissa).log().abs_upper()
+        return mantissa, exponent, float(error) * _CURVE if error <= WIDEST else math.inf
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A mantissa is 0 or in [1/2, 1)."""
+
+    mantissa: Floats
+    exponent: Wholes
+    error: Floats
+    slack: Value
+
+    @classmethod
+    def of(
+        cls, values: Floats, exponent: Wholes | int, error: Floats | float, slack: Value | int = 0
+    ) -> "Scaled":
+        """values 2^exponent, for finite values."""
+        mantissa, own = np.frexp(values)
+        exponents = np.where(mantissa == 0, _OF_ZERO, own.astype(np.int64) + exponent)
+        errors = np.where(error <= WIDEST, error, np.inf)
+        return cls(mantissa, exponents, np.broadcast_to(errors, values.shape), fmpq(0) + slack)
+
+    @classmethod
+    def constant(cls, x: Value, count: int = 1) -> "Scaled":
+        mantissa, exponent, error = split(x)
+        return cls.of(np.full(count, mantissa), exponent, error)
+
+    def __len__(self) -> int:
+        return len(self.mantissa)
+
+    def __getitem__(self, index: slice | Wholes) -> "Scaled":
+        return Scaled(self.mantissa[index], self.exponent[index], self.error[index], self.slack)
+
+    def then(self, other: "Scaled") -> "Scaled":
+        """These entries, followed by the other's."""
+        return Scaled(
+            np.concatenate([self.mantissa, other.mantissa]),
+            np.concatenate([self.exponent, other.exponent]),
+            np.concatenate([self.error, other.error]),
+            self.slack + other.slack,
+        )
+
+    def widened(self, slack: Value) -> "Scaled":
+        return Scaled(self.mantissa, self.exponent, self.error, self.slack + slack)
+
+    def times(self, x: Value) -> "Scaled":
+        mantissa, exponent, error = split(x)
+        errors = self.error + (error + ROUNDING)
+        return Scaled.of(self.mantissa * mantissa, self.exponent + exponent, errors, self.slack * x)
+
+    def weighted(self, weights: Floats, error: float) -> "Scaled":
+        """Each entry times its weight, which is 0 or from 2^-900 to 1, and has this error."""
+        errors = self.error + (error + ROUNDING)
+        return Scaled.of(self.mantissa * weights, self.exponent, errors, self.slack)
+
+    def plus(self, other: "Scaled") -> "Scaled":
+        """The sum. One rounding is for the addition, and one for the underflow of a term."""
+        a, b, exponent = self._aligned(other)
+        error = np.maximum(self.error, other.error) + 2 * ROUNDING
+        return Scaled.of(a + b, exponent, error, self.slack + other.slack)
+
+    def minus(self, other: "Scaled") -> "Scaled":
+        """The difference, where it is clearly positive."""
+        a, b, exponent = self._aligned(other)
+        with np.errstate(all="ignore"):
+            spread = (a * self.error + b * other.error) * _CURVE + 2.0**-1000
+            error = np.where(a > b, spread / (a - b) * _CURVE + ROUNDING, np.inf)
+        return Scaled.of(np.abs(a - b), exponent, error, self.slack + other.slack)
+
+    def _aligned(self, other: "Scaled") -> tuple[Floats, Floats, Wholes]:
+        exponent = np.maximum(self.exponent, other.exponent)
+        a, b = (shifted(x.mantissa, x.exponent - exponent) for x in (self, other))
+        return a, b, exponent
+
+    def cumulative(self) -> "Scaled":
+        """The partial sums.
+
+        They are taken in segments, each with a scale in which its sums are from 1/2 to 2^540. A
+        term is rounded at most _SEGMENT times in its segment, and once in each later one. What
+        underflows is less than one more rounding of a sum.
+        """
+        count = len(self)
+        scales = np.maximum.accumulate(self.exponent) // _BUCKET * _BUCKET
+        sums = shifted(self.mantissa, self.exponent - scales)
+        changes = np.flatnonzero(np.diff(scales)) + 1
+        starts = np.union1d(changes, np.arange(0, count, _SEGMENT)).tolist()
+        for start, stop in zip(starts, [*starts[1:], count], strict=True):
+            segment = sums[start:stop]
+            np.cumsum(segment, out=segment)
+            if start:
+                drop = max(-2000, int(scales[start - 1] - scales[start]))
+                segment += math.ldexp(sums[start - 1], drop)
+        roundings = min(count, _SEGMENT) + len(starts) + 1
+        error = np.maximum.accumulate(self.error) + roundings * ROUNDING
+        return Scaled.of(sums, scales, error, self.slack * count)
+
+    def block(self) -> FloatBlock:
+        """The same claims as relative errors."""
+        error = self.error
+        if not self.slack == 0:  # noqa: SIM201 (a ball is neither equal nor unequal)
+            slack = ball(self.slack).abs_upper()
+            power = max(magnitude(slack), -(1 << 50)) if slack.is_finite() else 1 << 50
+            # slack < 2^power and a value is at least 2^(exponent - 1).
+            error = error + shifted(np.ones(len(self)), np.maximum(power + 1 - self.exponent, -900))
+        error = np.where(error <= WIDEST, error * _CURVE, np.inf)
+        return FloatBlock(self.mantissa, np.where(self.mantissa == 0, 0, self.exponent), error)

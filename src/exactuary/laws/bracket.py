@@ -1,0 +1,161 @@
+"""Bounds for a compound law with a continuous severity, from laws on a lattice.
+
+Rounding every claim down, and then up, gives totals D <= X <= U, which bound the cdf, the sf, the
+quantiles and the premiums. Splitting each claim without bias gives a total M whose stop-loss
+premiums are at least those of X, and at most E[N] unit max(cell) / 4 above them. That gap is of
+second order in the unit. docs/bounds/claims.md has the proofs.
+"""
+
+import math
+from collections.abc import Sequence
+
+from flint import arb, fmpq
+
+from exactuary import _limits
+from exactuary._errors import LimitError
+from exactuary.arithmetic.balls import Ball
+from exactuary.arithmetic.values import Value, ball, is_zero
+from exactuary.certified.enclosure import Enclosure, Span
+from exactuary.certified.goal import Goal
+from exactuary.certified.loop import Work
+from exactuary.certified.numbers import show
+from exactuary.certified.points import Points
+from exactuary.kernels.factorials import power
+from exactuary.laws.counts import CountLaw
+from exactuary.laws.lattice import LatticeLaw
+from exactuary.laws.severity import Capped, Continuous
+
+TOLERANCE = fmpq(1, 100)
+"""The default `rtol`."""
+
+FINEST = 1 << 17
+"""The unit is divided only while the limit and the amounts stay within this many steps."""
+
+_ON_LATTICE = Goal(9, fmpq(1, 10**7))
+
+
+class Bracket:
+    """The continuous model of `law`, a `Compound`."""
+
+    def __init__(self, law: LatticeLaw, frequency: CountLaw, severity: Capped) -> None:
+        self._law, self._frequency, self._severity = law, frequency, severity
+
+    def evaluate(self, quantity: str, at: Points, work: Work) -> Sequence[Enclosure]:
+        """The unit is divided until the goal is met, if a lattice within `FINEST` would do."""
+        if quantity == "pmf":
+            return [self._atom(x, work) for x in at]
+        work.afford(len(at), len(at) + work.bits)
+        goal = work.goal
+        wanted = float(goal.rtol) if goal.rtol is not None else 10.0 ** -min(goal.digits + 1, 300)
+        parts = 1
+        found = dict(enumerate(self._spans(quantity, at, parts, work)))
+        for _ in range(3):
+            needs = {
+                i: parts * _refinement(quantity, x, wanted)
+                for i, x in found.items()
+                if isinstance(x, Span) and not goal.met(x)
+            }
+            feasible = [
+                i
+                for i, need in needs.items()
+                if need * self._steps(found[i], quantity, at[i]) <= FINEST
+            ]
+            if not feasible:
+                break
+            parts = math.ceil(max(needs[i] for i in feasible))
+            feasible = [
+                i for i in feasible if parts * self._steps(found[i], quantity, at[i]) <= 2 * FINEST
+            ]
+            found |= zip(
+                feasible, self._spans(quantity, at.take(feasible), parts, work), strict=True
+            )
+        return list(found.values())
+
+    def _steps(self, span: Enclosure, quantity: str, point: fmpq) -> float:
+        """The size of the lattice that this point takes at the model's own unit."""
+        assert isinstance(span, Span)
+        amount = span.upper if quantity in ("quantile", "tvar") else point
+        return max(float(ball(amount / self._law._unit)), self._severity.most)
+
+    def _atom(self, x: fmpq, work: Work) -> Value:
+        """The total is x with positive probability only if every claim reaches the limit."""
+        claims = x / (self._law._unit * self._severity.most)
+        least, most = self._frequency._support()
+        if claims.q != 1 or claims < least or (most is not None and claims > most):
+            return fmpq(0)
+        if claims > _limits.COUNT:
+            raise LimitError(f"an amount may be at most {_limits.COUNT:,} times the limit")
+        k = int(claims.p)
+        chance: Value = self._frequency._table(work).pmf([k])[0]
+        if k == 0 or is_zero(chance):
+            return chance
+        return chance * power(self._severity.at_limit(work), k, work)
+
+    def _on_lattice(self, method: str, parts: int) -> LatticeLaw:
+        """The law that `method` makes, on a unit that is `parts` times finer. They are kept."""
+        kept: dict[tuple[str, int], LatticeLaw] = vars(self._law).setdefault("_lattices", {})
+        if (method, parts) not in kept:
+            for key in [key for key in kept if key[1] not in (1, parts)]:
+                del kept[key]
+            keys = self._law._keys
+            severity = keys.severity.model_copy(update={"discretize": method})
+            kept[method, parts] = type(self._law)(self._frequency, severity, keys.unit / parts)
+        return kept[method, parts]
+
+    def _ends(
+        self, method: str, parts: int, quantity: str, at: Points
+    ) -> list[tuple[Value, Value]]:
+        return [
+            r._ends for r in self._on_lattice(method, parts)._certify(quantity, at, _ON_LATTICE)
+        ]
+
+    def _spans(self, quantity: str, at: Points, parts: int, work: Work) -> list[Enclosure]:
+        is_premium = quantity in ("stop-loss", "tvar")
+        lesser = self._ends("down", parts, quantity, at)
+        greater = self._ends("unbiased" if is_premium else "up", parts, quantity, at)
+        if quantity == "cdf":
+            lesser, greater = greater, lesser
+        unit = self._law._unit / parts
+        reason = (
+            f"the lattice laws on a unit of {show(unit)} are this far apart;"
+            " use a smaller unit, or a wider rtol"
+        )
+        gap = self._convex_gap(unit, work) if is_premium else None
+        spans: list[Enclosure] = []
+        for x, (lower, _), (least, upper) in zip(at, lesser, greater, strict=True):
+            if gap is not None:
+                closer = ball(least - (gap if quantity == "stop-loss" else gap / (1 - x))).lower()
+                lower = closer if closer > lower else lower
+            known = self._known(quantity, x, work)
+            spans.append(Span(lower, upper, reason) if known is None else known)
+        return spans
+
+    def _known(self, quantity: str, x: fmpq, work: Work) -> Value | None:
+        """The values that need no lattice: X is 0 only if there is no claim, and never less."""
+        if quantity == "stop-loss" and x <= 0:
+            return self._law._cumulants(1, work)[0] - x
+        if quantity in ("cdf", "sf") and x == 0 and self._law._support()[1] != 0:
+            value: Value = getattr(self._frequency._table(work), quantity)([0])[0]
+            return value
+        if quantity in ("quantile", "tvar") and x <= (none := self._atom(fmpq(0), work)) > 0:
+            return fmpq(0) if quantity == "quantile" else self._law._cumulants(1, work)[0] / (1 - x)
+        return None
+
+    def _convex_gap(self, unit: fmpq, work: Work) -> arb:
+        """E[N] unit max(cell) / 4, over the cells below the limit."""
+        coarse = Work(Ball(64))
+        with coarse.ar.active():
+            cells = Continuous(self._law._keys.severity, unit, "down").values(coarse)[:-1]
+            greatest = max(ball(cell).abs_upper() for cell in cells)
+        finite = all(ball(cell).is_finite() for cell in cells)
+        mean = self._frequency._lattice_cumulants(1, work)[0]
+        return (greatest if finite else arb(1)) * mean * unit / 4
+
+
+def _refinement(quantity: str, span: Span, wanted: float) -> float:
+    """About how many times finer the unit must be. Gaps shrink with it, or with its square."""
+    lower, upper = ball(span.lower), ball(span.upper)
+    if not (lower > 0 and upper.is_finite()):
+        return 4.0
+    ratio = 1.25 * float((upper / lower).log()) / wanted
+    return max(2.0, math.sqrt(abs(ratio)) if quantity in ("stop-loss", "tvar") else ratio)
