@@ -1,0 +1,176 @@
+"""`exactuary audit`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from exactuary._errors import InputError
+from exactuary.cli import output as out
+from exactuary.cli.reading import reading_options
+from exactuary.cli.vectors import case_options
+from exactuary.files.options import ReadOptions
+from exactuary.files.writing import write_text
+from exactuary.guard import auditing
+from exactuary.guard.generating import vectors
+from exactuary.guard.judging import Verdict, brief
+from exactuary.guard.peers import PEERS
+from exactuary.guard.report import Audit
+from exactuary.guard.tolerance import Tolerance
+
+FORMATS = ("table", "json", "csv", "junit", "html")
+_LISTED = 10
+
+
+def report_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """`--format`, `-o` and `--report`, for `deliver`."""
+    report = out.file_option("--report", help="Also write the report as one HTML page.")
+    return out.output_options(*FORMATS)(report(command))
+
+
+@click.command()
+@click.argument("reference", required=False, metavar="[MODEL | VECTORS]")
+@click.option("--results", metavar="FILE", help="The candidate is a CSV or XLSX file.")
+@click.option("--python", metavar="MODULE:FUNCTION", help="It is function(model, quantity, at).")
+@click.option("--command", "program", metavar="CMD", help="It is a program that speaks JSON Lines.")
+@click.option("--peer", type=click.Choice(list(PEERS)), help="It is this package, by our adapter.")
+@click.option("--rtol", metavar="R", help="Relative tolerance.  [default: 1e-9, if none is given]")
+@click.option("--atol", metavar="A", help="Absolute tolerance.")
+@click.option("--ulps", metavar="U", help="Tolerance in units in the last place.")
+@click.option("--printed", is_flag=True, help="Allow half a unit in each value's last digit.")
+@click.option(
+    "--timeout",
+    metavar="SECONDS",
+    default=str(auditing.TIMEOUT),
+    show_default=True,
+    help="Time for each answer.",
+)
+@case_options
+@click.option("--approximation", metavar="NAME", help="The results are of this approximation.")
+@report_options
+@reading_options
+def command(
+    reference: str | None,
+    results: str | None,
+    python: str | None,
+    program: str | None,
+    peer: str | None,
+    timeout: str,
+    suite: str | None,
+    quantities: str | None,
+    at: str | None,
+    type: str | None,
+    approximation: str | None,
+    format: str | None,
+    output: Path | None,
+    report: Path | None,
+    reading: ReadOptions,
+    **tolerances: Any,
+) -> None:
+    """Judge a file of results, a Python function or a program against proved values.
+
+    \b
+    Examples:
+      exactuary audit model.toml --results sheet.xlsx --printed --report audit.html
+      exactuary audit vectors.json --python mylib.checks:answer --ulps 4
+      exactuary audit --suite claims --command "Rscript answer.R" -o audit.xml
+
+    An answer passes if it meets any tolerance that is given. The exit code is 0 for pass, 1 for
+    fail and 3 for undecided.
+    """
+    tolerance, seconds = Tolerance.of(**tolerances), auditing.check_timeout(timeout)
+    if sum(x is not None for x in (results, python, program, peer)) != 1:
+        raise InputError("give one candidate: --results, --python, --command or --peer")
+    if (reference is None) == (suite is None):
+        raise InputError("give one reference: a model, a vector file or --suite")
+    if approximation is not None and results is None:
+        raise InputError("--approximation goes with --results")
+    for written in (output, report):
+        for read in (reference, results):
+            if written and read and written.resolve() == Path(read).resolve():
+                raise InputError("is an input of this audit; write the report elsewhere", read)
+    versions = {} if peer is None else PEERS[peer].versions()
+    if peer is not None:
+        python, words = PEERS[peer].function, PEERS[peer].words
+    else:
+        words = None
+    code = None if results is not None else auditing.make_program(python, words or program, seconds)
+    with out.stopping_at_once():
+        source = reference or vectors(
+            suite=suite, quantities=quantities, at=at, type=type or "binary64"
+        )
+        if results is not None:
+            sitting = auditing.of_results(
+                source, results, quantities, at, type, reading, approximation
+            )
+        else:
+            sitting = auditing.for_code(source, quantities, at, type, reading)
+    sitting.reference = reference or f"the suite {suite}"
+    if code is not None:
+        sitting.ask_program(code)
+    with out.stopping_at_once():
+        audit = sitting.report(tolerance)
+    audit = replace(
+        audit, candidate=peer or audit.candidate, versions={**versions, **audit.versions}
+    )
+    deliver(audit, audit_text, format, output, report)
+    codes = {"pass": 0, "fail": out.AUDIT_FAILED, "undecided": out.UNDECIDED}
+    click.get_current_context().exit(codes[audit.verdict])
+
+
+def deliver(
+    audit: Audit,
+    text: Callable[[Audit], str],
+    format: str | None,
+    output: Path | None,
+    report: Path | None,
+) -> None:
+    """Write the report. If it goes to a file, the verdict is still shown."""
+    writers = (text, Audit.to_json, Audit.to_csv, Audit.to_junit, Audit.to_html)
+    chosen = out.format_for(format, output, xml="junit", html="html")
+    if report is not None:
+        write_text(report, audit.to_html())
+    for note in audit.notes:
+        out.note(note)
+    out.emit(writers[FORMATS.index(chosen)](audit), output)
+    if output is not None:
+        click.echo(repr(audit), err=True)
+
+
+def audit_text(audit: Audit) -> str:
+    """The verdict, the worst cases, the symptoms, and the correct digits by hazard."""
+    parts = [f"{audit!r}\n{audit.candidate} against {audit.reference}, in {audit.type}"]
+    title, count = ("Least accurate cases", 3) if audit else ("Worst cases", _LISTED)
+    parts.append(f"{title}\n{cases_text(audit.worst(count))}")
+    if audit.symptoms:
+        # One of each kind comes first, so that a common kind does not hide a rare one.
+        first = {symptom.kind: symptom for symptom in reversed(audit.symptoms)}
+        shown = list(dict.fromkeys([*reversed(first.values()), *audit.symptoms]))
+        rows = [[symptom.group, symptom.text] for symptom in shown]
+        parts.append(_listing("Symptoms", ["model", "symptom"], rows))
+    rows = [
+        [row.name, f"{row.cases:,}", f"{row.failed:,}", str(row.least), str(row.median)]
+        for row in audit._by_flag()
+    ]
+    header = ["flag", "cases", "failed", "fewest", "median"]
+    parts.append(f"Correct digits\n{out.table_text(header, rows, range(1, 5))}")
+    if rows := [[f"{count:,}", why or ""] for why, count in audit._unsupported()]:
+        parts.append(_listing("Unsupported, and so not audited", ["cases", "reason"], rows))
+    return "\n\n".join(parts)
+
+
+def _listing(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    more = f"\nand {len(rows) - _LISTED:,} more" if len(rows) > _LISTED else ""
+    return f"{title}\n{out.table_text(header, rows[:_LISTED])}{more}"
+
+
+def cases_text(cases: Sequence[Verdict]) -> str:
+    def row(case: Verdict) -> list[str]:
+        got = case.got or ""
+        error = case.relative_error or (case.reason or "")[:100]
+        shown = got if len(got) <= 30 else f"{got[:20]}...{got[-7:]}"
+        return [case.id, case.verdict, shown, brief(case.reference), error]
+
+    return out.table_text(["case", "verdict", "got", "truth", "relative error"], map(row, cases))

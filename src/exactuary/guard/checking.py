@@ -1,0 +1,181 @@
+"""Recomputing a vector file, by another route than the one that made it where there is one."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from decimal import Decimal
+
+import exactuary
+from exactuary._errors import InputError, LimitError
+from exactuary.arithmetic.balls import Ball
+from exactuary.certified import progress
+from exactuary.certified.loop import TooCostly, Work
+from exactuary.certified.numbers import parse_rational
+from exactuary.guard.cases import DIGITS, Case, Group
+from exactuary.guard.certifying import Ends, Point, is_settled, make_case, settle
+from exactuary.guard.inputs import checksum, round_point
+from exactuary.guard.vector_files import Vectors, read_vectors
+from exactuary.guard.workers import as_finished
+from exactuary.laws.base import Law
+from exactuary.laws.lattice import LatticeLaw
+from exactuary.laws.request import Method
+
+_METHOD_WORK = 3e7
+"""What a plain recursion may cost, in the unit of `Work.afford`: a few seconds."""
+
+_TUNED = "the tuned path, in balls, to twice the digits"
+_BOUNDS = "the tuned path, which gives only bounds"
+
+
+@dataclass(frozen=True)
+class Check:
+    """What recomputing found. `wrong` and `undecided` give the reason for each id."""
+
+    wrong: dict[str, str]
+    undecided: dict[str, str]
+    routes: dict[str, int]
+    """How many cases each method and arithmetic recomputed."""
+
+
+def check(
+    vectors: Vectors | str | os.PathLike[str], *, jobs: int = 1, scheduler: str | None = None
+) -> Check:
+    """Recompute every case, and compare every digit of it."""
+    if not isinstance(vectors, Vectors):
+        vectors = read_vectors(vectors)
+    if not len(vectors):
+        raise InputError("there are no cases to check")
+    ours = vectors.generator == f"exactuary {exactuary.__version__}"
+    tasks = [(group, vectors.type, ours) for group in vectors.groups]
+    with closing(as_finished(_check_group, tasks, jobs=jobs, scheduler=scheduler)) as finished:
+        done = dict(x for _, x in zip(progress.track(tasks, "models"), finished, strict=True))
+    parts = [done[i] for i in range(len(tasks))]
+    return Check(
+        {id: why for part in parts for id, why in part.wrong.items()},
+        {id: why for part in parts for id, why in part.undecided.items()},
+        dict(sum((Counter(part.routes) for part in parts), Counter[str]()).most_common()),
+    )
+
+
+def _check_group(task: tuple[Group, str, bool]) -> Check:
+    group, type, same_release = task
+    found = Check({}, {}, Counter())
+    if group.checksum not in (None, checksum(group.model)):
+        found.wrong[group.id] = "the model does not match its checksum"
+        return found
+    law = group._law
+    for quantity, cases in group._by_quantity():
+        points = {}
+        for case in cases:
+            try:
+                points[case] = _point(law, group, case, type)
+            except InputError as error:
+                found.wrong[case.id] = str(error)
+        for route, case, ends in _recompute(law, quantity, points, type):
+            found.routes[route] += 1
+            fresh = make_case(case.id, quantity, points[case], ends, type)
+            if not (differences := _differences(case, fresh)):
+                continue
+            if case.value is not None and fresh.value is not None:
+                found.wrong[case.id] = differences
+                continue
+            # Bounds are not unique, so another release may rightly have given different ones.
+            try:
+                lower, upper = case._bounds()
+            except InputError:
+                found.wrong[case.id] = differences
+                continue
+            if lower > ends[1] or upper < ends[0] or (same_release and route == _BOUNDS):
+                found.wrong[case.id] = differences
+            elif case.value is not None or not (lower <= ends[0] and ends[1] <= upper):
+                found.undecided[case.id] = differences
+    return found
+
+
+def _point(law: Law, group: Group, case: Case, type: str) -> Point:
+    """The point of a case, which has to be the one that its id names."""
+    if case.quantity not in law._quantities:
+        raise InputError(f"{law.model} has no quantity {case.quantity!r}")
+    points = law._quantities[case.quantity].points(case.at)
+    at = None if points is None else points[0]
+    if group.checksum is not None:  # a file from elsewhere may have ids of any form
+        start = f"{group.id}/{case.quantity}"
+        if case.id != start and not case.id.startswith(f"{start}/"):
+            raise InputError(f"the id should start with {start}")
+        rest = case.id[len(start) + 1 :]
+        if at != (round_point(law, case.quantity, parse_rational(rest), type) if rest else None):
+            raise InputError(f"the point is {case.at}, which is not the one in the id")
+    return at
+
+
+def _recompute(
+    law: Law, quantity: str, points: dict[Case, Point], type: str
+) -> Iterator[tuple[str, Case, Ends]]:
+    left = dict(points)
+    if law._default_rtol(quantity) is None:
+        methods = law._methods().values() if law._method_serves(quantity) else ()
+        for method in methods:
+            cases = [case for case, at in left.items() if _is_cheap(law, method, case, at)]
+            how = {"method": method.name, "arithmetic": "interval"}
+            with suppress(InputError):  # the method does not apply here, or is past a limit
+                for case, ends in _settled(law, quantity, cases, left, type, DIGITS, how):
+                    yield f"the method {method.name}, in MPFR intervals", case, ends
+        with suppress(LimitError):
+            cases, how = [case for case in left if case.value], {"arithmetic": "ball"}
+            for case, ends in _settled(law, quantity, cases, left, type, 2 * DIGITS, how):
+                yield _TUNED, case, ends
+    for case, ends in zip(left, settle(law, quantity, list(left.values()), type), strict=True):
+        yield "the tuned path" if is_settled(ends, type) else _BOUNDS, case, ends
+
+
+def _settled(
+    law: Law,
+    quantity: str,
+    cases: Sequence[Case],
+    left: dict[Case, Point],
+    type: str,
+    digits: int,
+    how: dict[str, str],
+) -> Iterator[tuple[Case, Ends]]:
+    """The cases that this route settles. They are taken out of `left`."""
+    found = settle(law, quantity, [left[case] for case in cases], type, digits, **how)
+    for case, ends in zip(cases, found, strict=True):
+        if is_settled(ends, type):
+            del left[case]
+            yield case, ends
+
+
+def _is_cheap(law: Law, method: Method, case: Case, at: Point) -> bool:
+    """Whether the method reaches this case in time. The stated value only steers the estimate."""
+    if case.value is None:
+        return False
+    value = Decimal(case.value)
+    size = (int(at.floor()) if at else 0) + 2  # the order of a cumulant
+    try:
+        if isinstance(law, LatticeLaw):
+            reach = at if law._quantities[case.quantity].at == "amount" else None
+            size = max(int(float(value if reach is None else reach) / float(law._unit)), 0) + 1
+            most = law._support()[1]
+            size = law._method_size(size if most is None else min(size, most + 1))
+        # A method gives a tail as a complement, which loses as many bits as the tail is small.
+        depth = 0 if case.quantity == "pmf" else max(-4 * value.adjusted(), 0)
+        bits = 4 * DIGITS + depth + int(method.loss(size))
+        method.afford(Work(Ball(bits), budget=_METHOD_WORK), size)
+    except (TooCostly, ArithmeticError):
+        return False
+    return True
+
+
+def _differences(case: Case, fresh: Case) -> str:
+    def number(name: str, text: str | None) -> object:
+        if text is None:
+            return None
+        return float.fromhex(text) if name in ("nearest", "down", "up") else Decimal(text)
+
+    return "; ".join(
+        f"{name} is {theirs}, and recomputes as {ours}"
+        for name in ("value", "nearest", "down", "up", "lower", "upper")
+        if number(name, theirs := getattr(case, name)) != number(name, ours := getattr(fresh, name))
+    )

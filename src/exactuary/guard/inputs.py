@@ -1,0 +1,122 @@
+"""A model and its points as floating-point code receives them."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from flint import fmpq
+
+from exactuary._errors import InputError, unknown
+from exactuary.arithmetic.values import Interval, Real, fraction
+from exactuary.certified.numbers import parse_real, show
+from exactuary.certified.rounding import BINARY, round_binary
+from exactuary.laws.base import Law, from_dict
+from exactuary.laws.keys import Keys
+from exactuary.laws.lattice import LatticeLaw
+
+_NAMES = ("model", "name", "id", "sector", "table")
+"""The keys whose text is a name, even if it reads as a number."""
+
+
+def check_type(type: object) -> str:
+    if not isinstance(type, str) or type not in BINARY:
+        raise unknown("type", type, BINARY)
+    return type
+
+
+def hex_text(x: float) -> str:
+    """A float as C, R and Python read it back exactly. Zero has no sign here."""
+    return (x + 0.0).hex()
+
+
+def exactly(x: float) -> fmpq:
+    return fmpq(*x.as_integer_ratio())
+
+
+def _nearest(x: Real, type: str) -> float:
+    if isinstance(x, Interval):
+        raise InputError(f"code in {type} takes single numbers, not the interval {show(x)}")
+    nearest = round_binary(x, "nearest", type)
+    if math.isinf(nearest):
+        raise InputError(f"{show(x)} is too large for {type}")
+    return nearest
+
+
+def round_model(law: Law, type: str) -> tuple[dict[str, Any], Law, list[str]]:
+    """The model with its real parameters rounded to `type`, its law, and notes on the change."""
+    notes: dict[float, str] = {}
+
+    def real(x: Real) -> str:
+        nearest = _nearest(x, type)
+        if nearest in (0, 1) and x != exactly(nearest):
+            notes[nearest] = f"a parameter that is not {nearest:g} rounds to {nearest:g} in {type}"
+        return hex_text(nearest)
+
+    model = law._export(real)
+    try:
+        try:
+            rounded = from_dict(model)
+        except InputError:
+            _allow_rescaling(law, model)
+            rounded = from_dict(model)
+    except InputError as error:
+        cause = f"{error.cause} (after rounding the parameters to {type}, as code receives them)"
+        raise InputError(cause, *error.place) from None
+    return model, rounded, list(notes.values())
+
+
+def _allow_rescaling(keys: object, exported: Any) -> None:
+    """Set `normalize` wherever it is a key: rounding can move a sum by more than 1e-12."""
+    if isinstance(keys, Law):
+        _allow_rescaling(keys._keys, exported)
+    elif isinstance(keys, Keys) and isinstance(exported, dict):
+        for name, value in vars(keys).items():
+            _allow_rescaling(value, exported.get(name, exported))  # a law may be written flat
+        if "normalize" in vars(keys) and "family" not in exported:
+            exported["normalize"] = True
+    elif isinstance(keys, tuple) and isinstance(exported, list):
+        for pair in zip(keys, exported, strict=False):
+            _allow_rescaling(*pair)
+
+
+def on_lattice(law: Law, x: fmpq) -> bool:
+    return isinstance(law, LatticeLaw) and (x / law._unit).q == 1
+
+
+def round_point(law: Law, quantity: str, x: fmpq, type: str) -> fmpq:
+    """Levels and amounts are inputs too. An amount on the lattice counts steps, and stays."""
+    kind = law._quantities[quantity].at
+    if kind not in ("amount", "level") or (kind == "amount" and on_lattice(law, x)):
+        return x
+    nearest = _nearest(x, type)
+    if kind == "level" and nearest in (0, 1) and x != 1:
+        raise InputError(f"the level {show(x)} rounds to {nearest:g} in {type}; move it inward")
+    return exactly(nearest)
+
+
+def checksum(model: Mapping[str, Any]) -> str:
+    """SHA-256 of the model as compact ASCII JSON with sorted keys."""
+    text = json.dumps(model, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def as_numbers(model: Any) -> Any:
+    """A model for a candidate: its numbers are ints and floats instead of text."""
+    if isinstance(model, Mapping):
+        return {
+            key: x if key in _NAMES and isinstance(x, str) else as_numbers(x)
+            for key, x in model.items()
+        }
+    if isinstance(model, list):
+        return [as_numbers(entry) for entry in model]
+    if not isinstance(model, str):
+        return model
+    try:
+        number = parse_real(model)
+    except InputError:
+        return model
+    if isinstance(number, Interval):
+        number = (number.lower + number.upper) / 2
+    return round_binary(number) if "x" in model or number.q != 1 else int(fraction(number))

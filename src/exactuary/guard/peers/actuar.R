@@ -1,0 +1,105 @@
+# Answers exactuary's JSON Lines with actuar: compound laws by its recursion, and its own counts.
+# The recursion gets a tolerance and a number of steps that let it reach the tail.
+suppressPackageStartupMessages({
+  library(actuar)
+  library(jsonlite)
+})
+if (identical(commandArgs(TRUE), "--versions")) {
+  cat(format(packageVersion("actuar")), format(getRversion()), "\n")
+  quit()
+}
+
+unsupported <- function(why) stop(errorCondition(why, class = "unsupported"))
+
+# For each count: the name in aggregateDist(), the stem of its functions, and its parameters.
+counts <- list(
+  poisson = list("poisson", "pois", function(m) list(lambda = m$mean)),
+  binomial = list("binomial", "binom", function(m) list(size = m$n, prob = m$p)),
+  `negative-binomial` = list("negative binomial", "nbinom", function(m) list(size = m$r, prob = m$p)),
+  geometric = list("geometric", "geom", function(m) list(prob = m$p)),
+  logarithmic = list("logarithmic", "logarithmic", function(m) list(prob = m$p))
+)
+
+count_of <- function(model) {
+  count <- counts[[model$model]]
+  if (is.null(count)) unsupported("actuar has no such law")
+  list(name = count[[1]], stem = count[[2]], parameters = count[[3]](model), p0 = model[["p0"]])
+}
+
+count_law <- function(model) {
+  count <- count_of(model)
+  if (is.null(count$p0) && count$stem != "logarithmic") unsupported("this law is base R's")
+  stem <- paste0(if (!is.null(count$p0)) "zm", count$stem)
+  run <- function(prefix, ...) {
+    function(at) do.call(paste0(prefix, stem), c(at, count$parameters, p0 = count$p0, ...))
+  }
+  list(pmf = run("d"), cdf = run("p"), sf = run("p", lower.tail = FALSE), quantile = run("q"))
+}
+
+severity_of <- function(s, unit) {
+  if (!is.null(s$pmf)) return(s$pmf / if (isTRUE(s$normalize)) sum(s$pmf) else 1)
+  if (s$discretize == "bracket") unsupported("actuar gives no bounds")
+  family <- switch(s$family,
+    exponential = list("exp", rate = 1 / s$scale),
+    gamma = list("gamma", shape = s$shape, scale = s$scale),
+    weibull = list("weibull", shape = s$shape, scale = s$scale),
+    pareto = list("pareto", shape = s$shape, scale = s$scale),
+    lognormal = list("lnorm", meanlog = s$mu, sdlog = s$sigma)
+  )
+  of <- function(prefix) function(x) do.call(paste0(prefix, family[[1]]), c(list(x), family[-1]))
+  cdf <- of("p")
+  lev <- of("lev")
+  # actuar names a method after the cdf that it gives, not after the way that claims move.
+  method <- c(rounding = "rounding", unbiased = "unbiased", down = "upper", up = "lower")
+  cells <- discretize(cdf(x), 0, s$limit, unit, method[[s$discretize]], lev(x))
+  cells <- cells[seq_len(round(s$limit / unit))]
+  c(cells, 1 - sum(cells)) # claims above the limit count as the limit
+}
+
+compound_law <- function(model) {
+  count <- count_of(model$frequency)
+  unit <- if (is.null(model$unit)) 1 else model$unit
+  law <- do.call(aggregateDist, c(
+    list("recursive", paste0(if (!is.null(count$p0)) "zero-modified ", count$name)),
+    list(severity_of(model$severity, unit), x.scale = unit, tol = 1e-12, maxit = 300000),
+    count$parameters,
+    p0 = count$p0
+  ))
+  masses <- diff(law)
+  list(
+    pmf = function(at) {
+      k <- round(at / unit)
+      if (k >= length(masses)) unsupported("the recursion stops before this amount")
+      if (k < 0 || abs(at / unit - k) > 1e-9) 0 else masses[k + 1]
+    },
+    cdf = law,
+    quantile = function(at) quantile(law, at, names = FALSE),
+    mean = function(at) mean(law)
+  )
+}
+
+group <- NULL
+answer <- function(case) {
+  if (!identical(case$group, group)) { # the cases of one model come together
+    build <- if (case$model$model == "compound") compound_law else count_law
+    law <<- tryCatch(build(case$model), error = identity)
+    group <<- case$group
+  }
+  if (inherits(law, "unsupported")) stop(law)
+  offered <- if (inherits(law, "error")) c("pmf", "cdf", "quantile", "mean") else names(law)
+  if (!case$quantity %in% offered) unsupported(paste("actuar has no", case$quantity, "for this law"))
+  if (inherits(law, "error")) stop(law)
+  list(value = sprintf("%a", law[[case$quantity]](case$at)))
+}
+
+input <- file("stdin", "r")
+while (length(line <- readLines(input, 1))) {
+  case <- parse_json(line, simplifyVector = TRUE, simplifyDataFrame = FALSE)
+  reply <- tryCatch(
+    suppressWarnings(answer(case)),
+    unsupported = function(e) list(unsupported = conditionMessage(e)),
+    error = function(e) list(error = conditionMessage(e))
+  )
+  cat(toJSON(c(id = case$id, reply), auto_unbox = TRUE), "\n", sep = "")
+  flush(stdout())
+}
