@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from exactuary._errors import InputError, quote
 from exactuary.certified.numbers import parse_real
@@ -58,7 +59,7 @@ def read_column(table: Table, key: str, choice: object, index: object) -> tuple[
             skip = _check_index(table, counter, values[0], key, kind)
         elif table.rows[-1] - table.rows[0] >= len(table.rows):
             table.note(f"blank rows were skipped; they do not count as entries of {key}")
-    return Loaded(list(values[skip:]), table.file, table.rows[skip:]), others
+    return Loaded(list(values[skip:]), table.file, table.rows[skip : len(values)]), others
 
 
 def _values(table: Table, column: int) -> list[str]:
@@ -94,7 +95,7 @@ def _guess(table: Table, key: str, kind: _Kind) -> int:
     if len(found) == 1:
         return found[0]
     found = [column for column in table.filled() if table.has_numbers(column)] or table.filled()
-    if len(found) == 2 and _index_column(table, found[:1], counting=kind.start is None) is not None:
+    if len(found) == 2 and _rises(table, found[0], by=1 if kind.start is None else None):
         del found[0]
     column, name = found[0], table.names[found[0]]
     taken = any(name in (other, *its.aliases) for other, its in _KINDS.items())
@@ -111,22 +112,24 @@ def _guess(table: Table, key: str, kind: _Kind) -> int:
     return column
 
 
-def _index_column(table: Table, columns: list[int], counting: bool = False) -> int | None:
-    """The column that numbers the entries: by its name, or as a first column of whole numbers.
-
-    With `counting`, those must go up by one.
-    """
+def _index_column(table: Table, columns: list[int]) -> int | None:
+    """The column that numbers the entries: by its name, as the first, or by counting upward."""
     numeric = [column for column in columns if table.has_numbers(column)]
-    for name in () if counting else _INDEXES:
+    for name in _INDEXES:
         if (column := table.find(name)) in numeric:
             return column
-    if not numeric or numeric[0] != table.filled()[0]:
-        return None
-    cells = table.numbers(numeric[0], lenient=True)
-    if not all(re.fullmatch(r"[0-9]{1,18}(?:\.0*)?", cell) for cell in cells):
-        return None
-    steps = {int(cell.partition(".")[0]) - i for i, cell in enumerate(cells)}
-    return None if counting and len(steps) > 1 else numeric[0]
+    if numeric and numeric[0] == table.filled()[0]:
+        return numeric[0]
+    return next((column for column in numeric if _rises(table, column)), None)
+
+
+def _rises(table: Table, column: int, by: int | None = None) -> bool:
+    """Whether a column holds whole numbers that go up, by a given step or any."""
+    cells = table.text(column)
+    if not all(re.fullmatch(r"[0-9]{1,18}(?:[.,]0{1,2})?", cell) for cell in cells):
+        return False
+    values = [int(re.split("[.,]", cell)[0]) for cell in cells]
+    return all(b > a if by is None else b == a + by for a, b in pairwise(values))
 
 
 def _check_index(table: Table, column: int, first: str, key: str, kind: _Kind) -> int:

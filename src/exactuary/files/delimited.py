@@ -81,6 +81,8 @@ def _delimiter(text: str, decimal: str | None, wanted: Collection[str]) -> str:
         return " " if _score(lines, " ", ()) else ""
     if titles and hits(titles[-1:], wanted):
         return ""
+    if titles and "," in titles[-1] and hits(titles[-1].split(","), wanted) > 1:
+        return ","
     # Some whole lines are numbers: 0,25 is one number or two, and so is 1 250.
     for delimiter in ", ":
         rest = [line for line in lines if not is_value(line.strip().strip('"'))]
@@ -97,9 +99,8 @@ def _delimiter(text: str, decimal: str | None, wanted: Collection[str]) -> str:
 
 def _two_columns(lines: list[str], titles: list[str], delimiter: str, decimal: str | None) -> bool:
     """Whether lines that are each one number, and also several, are several."""
-    if any(not cell[-1:].isdigit() for line in lines for cell in line.split(delimiter)[:-1]):
-        return False  # such as "$ 5"
-    if not all(is_number(cell) for line in lines for cell in line.split(delimiter)):
+    cells = [cell for line in lines for cell in line.split(delimiter)]
+    if not all(is_number(cell) for cell in cells if cell):
         return False  # such as "5 %"
     if titles and delimiter not in titles[-1]:
         return False

@@ -10,7 +10,7 @@ from exactuary.files.documents import check_depth, parse_json, parse_toml, with_
 from exactuary.files.options import ReadOptions
 from exactuary.files.sources import FileSource
 from exactuary.laws.base import Law, from_dict
-from exactuary.laws.sources import reading_from, set_default
+from exactuary.laws.sources import collecting_notes, doubt_letters, reading_from, set_default
 
 _EXAMPLE = "example:"
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".xml")
@@ -59,11 +59,12 @@ def _load(path: Path, name: str, options: ReadOptions) -> Law:
         raise InputError(cause, name)
     text, notes = read_text(path, options.encoding)
     try:
-        with reading_from(FileSource(path.parent, options)):
+        with reading_from(FileSource(path.parent, options)), collecting_notes() as on_files:
+            doubt_letters(*notes)
             law = from_dict(_model(text, path.suffix.lower()))
     except InputError as error:
         raise error.within(name) from None
-    law._notes[:0] = notes
+    law._notes[:0] = on_files
     return law
 
 

@@ -71,7 +71,7 @@ def read_number(cell: str, mark: str, power: int = 0) -> str | None:
         top, slash, bottom = part.partition("/")
         above = _literal(top.strip(), mark, power)
         below = _literal(bottom.strip(), mark, 0) if slash else ""
-        if above is None or below is None:
+        if above is None or below is None or bottom.rstrip().endswith(tuple(_SIGNS)):
             return None
         texts.append(above + slash + below)
     return " +/- ".join(texts)

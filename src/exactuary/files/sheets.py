@@ -4,9 +4,11 @@ openpyxl supplies the strings and styles. Its own reader of cells is several tim
 shows a formula or its value but never both, so that a value that was not saved looks empty.
 """
 
+import math
 import re
+from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from openpyxl.cell.read_only import ReadOnlyCell
@@ -44,6 +46,24 @@ def _refuse_entities(*_: object) -> None:
     raise InputError("has a DOCTYPE, which no workbook needs; save it again as XLSX or CSV")
 
 
+class _Style(NamedTuple):
+    kind: type[Stored]
+    places: int
+    scientific: bool
+
+    def write(self, value: str) -> str:
+        """The shortest text for a stored number, with any zeros that are shown after it."""
+        if not (value.isascii() and value.isdigit()):
+            if not math.isfinite(float(value)):
+                return "#NUM!"
+            value = repr(float(value)).removesuffix(".0")
+        if self.places:
+            mantissa, e, exponent = format(Decimal(value), "fe"[self.scientific]).partition("e")
+            whole, _, part = mantissa.partition(".")
+            value = f"{whole}.{part.ljust(self.places, '0')}{e}{exponent}"
+        return self.kind(value)
+
+
 class _Reader:
     """Handlers for expat."""
 
@@ -51,7 +71,7 @@ class _Reader:
         self.grid = Grid([], [], None)
         self.text: list[str] = []
         self._sheet, self._stale = sheet, stale
-        self._kind = cache(self._number_kind)
+        self._style = cache(self._look_up)
         self._row: list[str] = []
         self._number = self._column = self._count = 0
         self._attributes: dict[str, str] = {}
@@ -122,20 +142,23 @@ class _Reader:
         elif kind == "b":
             return "FALSE" if value == "0" else "TRUE"
         elif kind == "n":
-            if stored := self._kind(self._attributes.get("s", "0")):
-                whole = value.isascii() and value.isdigit()
-                return stored(value if whole else repr(float(value)).removesuffix(".0"))
-            return self._date(float(value))
+            style = self._style(self._attributes.get("s", "0"))
+            return style.write(value) if style else self._date(float(value))
         return value.strip()
 
-    def _number_kind(self, style: str) -> type[Stored] | None:
+    def _look_up(self, style: str) -> _Style | None:
         """How a style shows numbers; `None` if it shows them as dates."""
         if style == "0" and not self._sheet.parent._cell_styles:
-            return Stored
+            return _Style(Stored, 0, False)
         shown = ReadOnlyCell(self._sheet, 1, 1, None, style_id=int(style)).number_format or ""
         if is_date_format(shown):
             return None
-        return StoredPercent if "%" in _LITERAL.sub("", shown) else Stored
+        shown = _LITERAL.sub("", shown).partition(";")[0]
+        zeros = re.search(r"\.(0*)([#?]*[eE])?", shown)
+        places, scientific = (len(zeros[1]), bool(zeros[2])) if zeros else (0, False)
+        if "%" in shown:
+            return _Style(StoredPercent, places + 2 * (not scientific), scientific)
+        return _Style(Stored, places, scientific)
 
     def _date(self, days: float) -> str:
         try:

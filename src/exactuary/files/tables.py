@@ -14,6 +14,7 @@ from exactuary.files.delimited import read_delimited
 from exactuary.files.grid import Formula, Grid, Stored, StoredPercent, column_letter
 from exactuary.files.layout import Layout, lay_out
 from exactuary.files.options import ReadOptions
+from exactuary.laws.sources import doubt_letters
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _DATE = re.compile(
@@ -236,6 +237,7 @@ def read_table(
                 raise InputError("is HTML, XML or JSON, not a table; save it as CSV or XLSX")
             grid = read_delimited(text, options, wanted)
             grid.notes += notes
+            doubt_letters(*(f"{file}: {note}" for note in notes))
         if grid.sheet is not None:
             file = f"{file}, sheet {quote(grid.sheet)}"
         return Table(file, grid, lay_out(grid, wanted, options.header_row), options.decimal)

@@ -68,6 +68,7 @@ def source() -> Source:
 @dataclass
 class _Ledger:
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
     unused: dict[str, list[str]] = field(default_factory=dict)
 
 
@@ -88,6 +89,10 @@ def collecting_notes() -> Iterator[list[str]]:
     token = _ledger.set(ledger)
     try:
         yield notes
+    except InputError as error:
+        if ledger.doubts and not str(error).isascii():
+            raise type(error)(f"{error.cause} ({ledger.doubts[-1]})", *error.place) from None
+        raise
     finally:
         _ledger.reset(token)
     notes += dict.fromkeys(ledger.notes)
@@ -101,6 +106,13 @@ def remark(*notes: str) -> None:
     """Add to the notes of the model that is being built."""
     if ledger := _ledger.get():
         ledger.notes += notes
+
+
+def doubt_letters(*notes: str) -> None:
+    """Report an assumed code page. An error that shows letters beyond ASCII will repeat it."""
+    remark(*notes)
+    if ledger := _ledger.get():
+        ledger.doubts += notes
 
 
 def left_unused(file: str, columns: Sequence[str]) -> None:
