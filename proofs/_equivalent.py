@@ -1,0 +1,3 @@
+"""The mutants that no proof can break, because they compute the same values."""
+
+EQUIVALENT = {}

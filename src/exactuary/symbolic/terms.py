@@ -1,0 +1,242 @@
+"""Deciding that an expression in hypergeometric terms is zero for all values of its symbols.
+
+The domain of a symbol is its sympy assumptions. An index ranges over 0, 1, 2, ... Each binomial,
+factorial, gamma function, power, sum and product is rewritten as a rational function times an
+atom, by rules such as gamma(x + 1) = x gamma(x). If the result is zero as a rational function of
+symbols and atoms, the expression is zero. A rule is used only where its side condition holds on
+the whole domain. Otherwise the domain is split (k = 0 or k >= 1; j <= n or j > n) and each part is
+decided. That is how boundary cases are checked, and why none can be forgotten.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, TypeAlias
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.polys.fields import FracField
+
+from exactuary._errors import UndecidedError, quote
+
+Values: TypeAlias = Mapping[sp.Symbol, Any]
+
+_DEEPEST_SPLIT = 8
+_KEPT_ASSUMPTIONS = ("integer", "positive", "nonnegative", "nonzero", "real")
+
+
+def indices(names: str) -> tuple[sp.Symbol, ...]:
+    """Symbols that range over 0, 1, 2, ..."""
+    return tuple(sp.symbols(names, integer=True, nonnegative=True, seq=True))
+
+
+def is_index(symbol: sp.Expr) -> bool:
+    return bool(symbol.is_Symbol and symbol.assumptions0 == indices("k")[0].assumptions0)
+
+
+class Step(sp.Function):  # type: ignore[misc]
+    """1 if the argument is at least 0, and otherwise 0."""
+
+    @classmethod
+    def eval(cls, x: sp.Expr) -> sp.Expr | None:
+        return sp.S.One if x.is_nonnegative else sp.S.Zero if x.is_negative else None
+
+
+def bound_symbols(expr: sp.Expr) -> set[sp.Symbol]:
+    return {index for node in expr.atoms(sp.Sum, sp.Product) for index in node.variables}
+
+
+def substitute(expr: sp.Expr, values: Values) -> sp.Expr:
+    """Replace symbols all at once. It refuses to touch or to capture the index of a sum."""
+    exact = {symbol: sp.sympify(value, strict=True) for symbol, value in values.items()}
+    used = {symbol: value for symbol, value in exact.items() if expr.has(symbol)}
+    if bound_symbols(expr) & set(used).union(*(value.free_symbols for value in used.values())):
+        raise UndecidedError(f"the index of a sum in {quote(expr)} is also used outside it")
+    return expr.xreplace(used)
+
+
+def parts(node: sp.Sum | sp.Product) -> tuple[sp.Expr, sp.Symbol, sp.Expr]:
+    """The term, the index and the last index of a sum or a product that starts at 0."""
+    *inner, (index, first, last) = node.limits
+    if first != 0 or not is_index(index) or not last.is_integer or last.has(index):
+        raise UndecidedError(f"{quote(node)} must run over an index from 0 to a whole number")
+    return node.func(node.function, *inner) if inner else node.function, index, last
+
+
+def regions(index: sp.Symbol, last: sp.Expr) -> list[Values]:
+    """Substitutions whose images together cover 0 <= index <= last."""
+    extra, size = last.as_coeff_Add()
+    if size == 0:
+        return [{index: i} for i in range(extra + 1)]
+    if not is_index(size):
+        return [{}]
+    beyond: list[Values] = [{index: size + i} for i in range(1, extra + 1)]
+    return [{size: size + index - min(extra, 0)}, *beyond]
+
+
+def require_defined(expr: sp.Expr, where: Values | None = None) -> None:
+    """Show that no part of `expr` has a pole on the domain, or on its image under `where`.
+
+    Each part is looked at alone, since a factor that is zero would hide a pole beside it.
+    """
+    where = where or {}
+    if isinstance(expr, sp.Sum | sp.Product):
+        term, index, last = parts(expr)
+        last = substitute(last, where)
+        require_defined(sp.factorial(last + 1))
+        for region in regions(index, last):
+            outer = {s: substitute(sp.sympify(value), region) for s, value in where.items()}
+            require_defined(term, {**region, **outer})
+        return
+    for argument in expr.args:
+        require_defined(argument, where)
+    if not (expr.is_Add or expr.is_Mul):
+        _has_no_pole(substitute(expr, where))
+
+
+@cache
+def _has_no_pole(expr: sp.Expr) -> None:
+    _in_each_case(expr, lambda _: None)
+
+
+def require_zero(expr: sp.Expr) -> None:
+    """Show that `expr`, which has no pole, is zero on its domain, or raise `UndecidedError`."""
+
+    def vanishes(rational: sp.Expr) -> None:
+        field = FracField(sorted(rational.free_symbols, key=str) or [sp.Dummy()], sp.QQ)
+        if rest := field.from_expr(rational):
+            raise UndecidedError(f"it reduces to {quote(rest)}, not to 0")
+
+    _in_each_case(expr, vanishes)
+
+
+class _SignNeeded(Exception):
+    """A rule needs the sign of its argument, which varies over the domain."""
+
+
+def _in_each_case(expr: sp.Expr, then: Callable[[sp.Expr], None], depth: int = 0) -> None:
+    try:
+        rational = _Rewriter().rewrite(expr)
+    except _SignNeeded as needed:
+        form = sp.expand(needed.args[0])
+        free = sorted(filter(is_index, form.free_symbols), key=str)
+        if not free or depth == _DEEPEST_SPLIT:
+            raise UndecidedError(f"the sign of {quote(form)} is not known") from None
+        up = [s for s in free if form.coeff(s).is_positive]
+        down = [s for s in free if form.coeff(s).is_negative]
+        if up and down:
+            cases = [{up[0]: up[0] + down[0]}, {down[0]: up[0] + down[0] + 1}]
+        else:
+            cases = [{free[0]: 0}, {free[0]: free[0] + 1}]
+        for case in cases:
+            _in_each_case(substitute(expr, case), then, depth + 1)
+    else:
+        then(rational)
+
+
+def _need(holds: bool | None, form: sp.Expr) -> None:
+    if not holds:
+        raise _SignNeeded(form)
+
+
+class _Rewriter:
+    """Turns an expression into a rational function of its symbols and of atoms."""
+
+    def __init__(self) -> None:
+        self._atoms: dict[object, sp.Dummy] = {}
+
+    def _atom(self, key: object, **assumptions: bool | None) -> sp.Dummy:
+        known = {name: True for name, holds in assumptions.items() if holds}
+        return self._atoms.setdefault(key, sp.Dummy(**{"real": True, **known}))
+
+    def rewrite(self, expr: sp.Expr) -> sp.Expr:
+        match expr:
+            case sp.Rational():
+                return expr
+            case sp.Symbol() if expr.is_real:
+                return expr
+            case sp.Add() | sp.Mul():
+                return expr.func(*map(self.rewrite, expr.args))
+            case sp.Pow() | sp.exp():
+                return self._power(*expr.as_base_exp())
+            case _ if expr is sp.E:
+                return self._power(expr, sp.S.One)
+            case sp.gamma():
+                return self._gamma(expr.args[0])
+            case sp.factorial():
+                return self._gamma(expr.args[0] + 1)
+            case sp.binomial():
+                return self._binomial(*expr.args)
+            case sp.RisingFactorial() | sp.FallingFactorial():
+                return self._shifted(expr)
+            case sp.Sum() | sp.Product():
+                return self._repeated(expr)
+            case Step():
+                raise _SignNeeded(expr.args[0])
+            case AppliedUndef() if expr.is_real:
+                key = expr.func, *(sp.cancel(self.rewrite(x)) for x in expr.args)
+                return self._atom(key, **{a: getattr(expr, f"is_{a}") for a in _KEPT_ASSUMPTIONS})
+        raise UndecidedError(f"{quote(expr)} is a pole, or is not a real term that has a rule")
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        """(xy)^(a + 2b) = x^a (x^b)^2 y^a (y^b)^2, for positive x and y, or for whole a and b."""
+        base = base if base is sp.E else sp.factor(self.rewrite(base))
+        terms = sp.Add.make_args(sp.expand(self.rewrite(exponent)))
+        factors = [factor.as_base_exp() for factor in sp.Mul.make_args(base)]
+        whole = all(term.is_integer for term in terms)
+        if not all(x.is_positive for x, _ in factors):
+            _need(whole, base)
+            if not all(x.is_nonzero for x, _ in factors):
+                _need(all(term.is_nonnegative for term in terms), exponent + base)
+        result = sp.S.One
+        for x, times in factors:
+            for term in terms:
+                count, unit = (term * times).as_coeff_Mul()
+                if unit == 1 and count.q == 1 and x is not sp.E:
+                    result *= x**count
+                else:
+                    key = x, unit / count.q
+                    result *= (
+                        self._atom(key, positive=x.is_positive, nonzero=x.is_nonzero) ** count.p
+                    )
+        return result
+
+    def _gamma(self, x: sp.Expr) -> sp.Expr:
+        """gamma(x + c) = x (x + 1) ... (x + c - 1) gamma(x), for x > 0."""
+        x = sp.expand(self.rewrite(x))
+        if x.is_Integer and x > 0:
+            return sp.gamma(x)
+        start = x - sp.floor(x.as_coeff_Add()[0])
+        if not start.is_positive:
+            start += 1
+        _need(start.is_positive and x - start >= 0, x)
+        return sp.rf(start, x - start) * self._atom((sp.gamma, start), positive=True)
+
+    def _binomial(self, n: sp.Expr, k: sp.Expr) -> sp.Expr:
+        """n! / (k! (n - k)!) for 0 <= k <= n. sympy has already made it 0 outside that range."""
+        if not (n.is_integer and k.is_integer):
+            raise UndecidedError(f"binomial({n}, {k}) needs whole numbers")
+        return self._gamma(n + 1) / (self._gamma(k + 1) * self._gamma(n - k + 1))
+
+    def _shifted(self, expr: sp.RisingFactorial | sp.FallingFactorial) -> sp.Expr:
+        """x (x + 1) ... or x (x - 1) ..., with k factors. Factors past an atom's are split off."""
+        x, k = expr.args
+        rising = isinstance(expr, sp.RisingFactorial)
+        extra, size = k.as_coeff_Add()
+        _need(size.is_integer and size.is_nonnegative and extra.is_Integer and extra >= 0, k)
+        if rising and x.is_positive:
+            return self._gamma(x + k) / self._gamma(x)
+        x, size = self.rewrite(x), self.rewrite(size)
+        atom = self._atom((expr.func, sp.cancel(x), size))
+        return atom * expr.func(x + size if rising else x - size, extra)
+
+    def _repeated(self, expr: sp.Sum | sp.Product) -> sp.Expr:
+        """A sum or product to n + c is an atom, which runs to n - 1, and c + 1 more terms."""
+        term, index, last = parts(expr)
+        extra, size = last.as_coeff_Add()
+        _need(size.is_nonnegative and extra >= -1, last)
+        more = [self.rewrite(substitute(term, {index: size + i})) for i in range(extra + 1)]
+        key = expr.func, term, index, size
+        if isinstance(expr, sp.Product):
+            return sp.Mul(*more, 1 if size == 0 else self._atom(key, positive=term.is_positive))
+        signs = {"integer": term.is_integer, "nonnegative": term.is_nonnegative}
+        return sp.Add(*more, 0 if size == 0 else self._atom(key, **signs))
