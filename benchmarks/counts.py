@@ -1,9 +1,11 @@
 """Waring from raw moments, single points of closed forms, and start-up."""
 
+import compileall
 import subprocess
 import sys
 from fractions import Fraction
 from math import comb
+from pathlib import Path
 
 import mpmath
 
@@ -69,6 +71,7 @@ def run():
         "binomial pmf, n = 10^15": lambda: ex.Binomial(n=10**15, p="0.3").pmf(3 * 10**14),
     }.items():
         yield Figure(name, seconds(job) * 1000, "ms")
+    compileall.compile_dir(Path(ex.__file__).parent, quiet=1)  # as an install does
     ours = start("-m", "exactuary", "compute", "example:binomial", "-q", "sf", "--at", "40")
     bare = start("-c", "import flint, numpy")
     detail = versus(ours, bare, "Python")

@@ -8,9 +8,13 @@ from typing import Self
 class ExactuaryError(Exception):
     """The base of all our errors."""
 
+    __module__ = "exactuary"  # the name by which a traceback should call them
+
 
 class InputError(ExactuaryError, ValueError):
     """Bad input. The message is the place, from the outside in, and then the cause."""
+
+    __module__ = "exactuary"
 
     def __init__(self, cause: str, *place: str) -> None:
         super().__init__(cause, *place)
@@ -28,9 +32,13 @@ class InputError(ExactuaryError, ValueError):
 class LimitError(InputError):
     """The input, or the work that it needs, is past a stated limit."""
 
+    __module__ = "exactuary"
+
 
 class UndecidedError(ExactuaryError, ArithmeticError):
     """A single value was asked of a result for which only the bounds hold."""
+
+    __module__ = "exactuary"
 
 
 def quote(value: object) -> str:
