@@ -1,0 +1,29 @@
+"""A slice of the long run, and evidence that it can fail."""
+
+import pytest
+from flint import arb
+
+from exactuary.kernels import terms
+from exactuary.recursions import tails
+from tests.soundness.compare import MAKERS, check
+
+
+@pytest.mark.parametrize("seed", range(len(MAKERS)), ids=lambda seed: MAKERS[seed].__name__)
+def test_one_model_of_each_kind(seed):
+    tally, faults = check(seed)
+    assert faults == [] and tally["law", MAKERS[seed].__name__] > 0
+
+
+def faults_in(name, models):
+    first = [maker.__name__ for maker in MAKERS].index(name)
+    return any(check(first + i * len(MAKERS))[1] for i in range(models))
+
+
+def test_it_catches_a_wrong_sum(monkeypatch):
+    monkeypatch.setattr(tails, "cumulative", list)
+    assert faults_in("discrete", 3)
+
+
+def test_it_catches_a_tail_that_is_cut_without_a_bound(monkeypatch):
+    monkeypatch.setattr(terms, "geometric_rest", lambda *_: (arb(0), arb(0)))
+    assert faults_in("poisson", 3)
