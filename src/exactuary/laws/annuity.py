@@ -1,19 +1,23 @@
 """The present value of a closed block of life annuities (Bowers, 1967)."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, Any, Unpack
 
 from flint import fmpq
 
+from exactuary._errors import InputError
 from exactuary.arithmetic.protocol import Arithmetic, T
 from exactuary.arithmetic.rational import RATIONAL
-from exactuary.arithmetic.values import Interval, NotRational, Real, Value, height
+from exactuary.arithmetic.values import Interval, NotRational, Real, Value, ball, height
 from exactuary.certified.array import ResultArray
+from exactuary.certified.enclosure import Enclosure
 from exactuary.certified.loop import Work
 from exactuary.certified.points import Points
+from exactuary.laws.annuity_bracket import DEFAULT_RTOL, Bracket
 from exactuary.laws.annuity_contract import TREATMENTS, Basis, Contract, paths
 from exactuary.laws.annuity_lives import Life, NamedTables, Roster
+from exactuary.laws.annuity_outcomes import Outcomes
 from exactuary.laws.base import Law, Options
 from exactuary.laws.keys import Flag, Items, Keys, bounded, choice, whole
 from exactuary.laws.life_table import TableKey, sharing_tables
@@ -124,16 +128,34 @@ class AnnuityPortfolio(Law):
         return int(longest) + sum(q.bit_length() for q in denominators)
 
     def _cumulants(self, order: int, work: Work) -> list[Value]:
+        sums = self._income_sums(order, work)
+        return self._combine(work.ar, self._units.cumulants(order, work), sums, order)
+
+    def _income_sums(self, order: int, work: Work) -> dict[Basis, list[Value]]:
+        """The sums of the incomes' powers, to at least this order. Short ones are kept, exact."""
         size = self._income_height
         if work.exact and size is None:
             raise NotRational
-        work.afford(self._rows * order / 4, size=(size or 0) * order)
-        units = self._units.cumulants(order, work)
+        work.afford(2 * self._rows * order, size=(size or 0) * order)
         if size is None or size > _SHORT_INCOMES:
-            return self._combine(work.ar, units, self._power_sums(work.ar, order), order)
+            return self._power_sums(work.ar, order)
         if any(len(self._exact_sums.get(basis, ())) < order for basis in self._cohorts):
             self._exact_sums = self._power_sums(RATIONAL, max(order, 5))
-        return self._combine(work.ar, units, self._exact_sums, order)
+        return self._exact_sums
+
+    def _bracket(self, work: Work) -> Bracket:
+        outcomes = Outcomes(self._contract, self._cohorts, work)
+        (mean,) = self._cumulants(1, work)
+        if not all(ball(x).is_finite() for x in (mean, *outcomes.values)):
+            raise InputError("is too wide an interval to bound the present values", "interest")
+        return Bracket(outcomes, self._income_sums(2, work), mean, self._inexact, work)
+
+    def _evaluate(self, quantity: str, at: Points, work: Work, plan: Plan) -> Sequence[Enclosure]:
+        work.afford(len(at) * (20 if work.exact else 1000), len(at))
+        return self._bracket(work).enclose(quantity, list(at), work.goal, work.budget)
+
+    def _default_rtol(self, quantity: str) -> fmpq | None:
+        return None if quantity in MOMENTS else DEFAULT_RTOL
 
     @cached_property
     def _rows(self) -> int:

@@ -1,0 +1,102 @@
+"""Ever finer lattices for one side of a portfolio at one tilt, within a budget.
+
+Floats choose the steps here. Whatever they choose, the bounds of a lattice hold.
+"""
+
+import math
+from collections.abc import Sequence
+
+from flint import arb, fmpq
+
+from exactuary.arithmetic.values import dyadic
+from exactuary.certified.loop import TooCostly
+from exactuary.kernels import rounded_sum
+from exactuary.kernels.fourier import UP
+from exactuary.kernels.rounded_sum import Family
+from exactuary.kernels.rounded_tails import RoundedTails
+from exactuary.kernels.tilting import Tilt
+
+_FINEST = 2.0**-48
+_PILOT_POINTS, _PILOT_POINTS_PER_TERM = 20_000, 300
+
+
+class Ladder:
+    """`tails` is the finest lattice so far, and `spent` the cost of them all.
+
+    `unit` is the money that 1 stands for in the families. If totals differ by multiples of `grid`,
+    that step loses nothing, and is the last.
+    """
+
+    def __init__(
+        self, families: Sequence[Family], tilt: Tilt, nearest: bool, unit: fmpq, grid: fmpq | None
+    ) -> None:
+        self._families, self._tilt, self._nearest, self._unit = families, tilt, nearest, unit
+        self._drift = dyadic(arb(sum(family.drift for family in families) * UP)) * unit
+        # Floats within half a step of the lattice round to their true places.
+        self.grid = grid if grid is not None and 2 * self._drift < grid else None
+        self._floor = max(_FINEST, float(arb(self.grid / unit)) if self.grid else 0)
+        if self._floor == _FINEST:
+            self.grid = None
+        self._fixed = rounded_sum.fixed_cost(families)
+        self.tails: RoundedTails | None = None
+        self.spent = 0.0
+        self._step, self._cost, self._longest = math.inf, 0.0, 1
+
+    @property
+    def finished(self) -> bool:
+        """Whether no finer lattice would help."""
+        return self._step <= self._floor
+
+    def start(self, resolution: float, budget: float) -> None:
+        """Build a cheap first lattice, or one for this resolution if that is not dear."""
+        lives = sum(sum(family.counts) for family in self._families)
+        wanted = resolution / (lives if self._nearest else 6 * math.sqrt(lives))
+        terms = sum(len(family.counts) for family in self._families)
+        reach = sum(
+            min(scale * family.values[-1], 50 / self._tilt.theta if self._tilt.theta else 1)
+            * (4 * count.bit_length() - 3)
+            for family in self._families
+            for scale, count in zip(family.scales.tolist(), family.counts, strict=True)
+        )
+        pilot = reach / (_PILOT_POINTS + _PILOT_POINTS_PER_TERM * terms)
+        step = min(wanted, 4 * pilot) if wanted > pilot / 3 else pilot
+        limit = self.spent + budget
+        for factor in (1, 8, 512):
+            if self.tails is None and self._fixed <= limit - self.spent:
+                self._build(float(step) * factor, limit - self.spent)
+
+    def refine(self, ratio: float, budget: float) -> bool:
+        """Shrink the step by `ratio`, or as far as the budget allows. False if nothing is gained."""
+        if self.tails is None or self.finished or budget <= self._fixed:
+            return False
+        allowed = max(
+            self._cost / (0.8 * (budget - self._fixed)),
+            self._longest / (0.9 * rounded_sum.MOST_POINTS),
+        )
+        if allowed > 0.75:
+            return False
+        step = self._step * max(min(ratio, 0.7), allowed)
+        if self.grid and step < 4 * self._floor and self._floor >= self._step * allowed:
+            step = self._floor
+        return self._build(step, budget)
+
+    def _build(self, step: float, budget: float) -> bool:
+        theta = self._tilt.theta
+        step = max(min(step, 1 / theta) if theta else step, self._floor)
+        exact = self.grid if step == self._floor else None
+        tilt = theta * step / math.log(2)
+        nearest = self._nearest or exact is not None
+        try:
+            built = rounded_sum.rounded_sum(
+                self._families, step, tilt, nearest, budget - self._fixed
+            )
+        except TooCostly:
+            self.spent += budget / 2
+            return False
+        money = exact or dyadic(arb(step)) * self._unit
+        lives = sum(sum(family.counts) for family in self._families)
+        drift = fmpq(0) if exact else self._drift + (lives * money / 2 if nearest else 0)
+        self.tails = RoundedTails(built.sum, money, drift)
+        self._step, self._cost, self._longest = step, built.cost, built.longest
+        self.spent += built.cost + self._fixed
+        return True
