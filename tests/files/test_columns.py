@@ -57,6 +57,9 @@ def test_an_index_is_checked(tmp_path, key, text, words):
         ("p", "pd,q\n0.1,0.2\n", "cannot tell"),
         ("weights", "p\n0.5\n0.5\n", "cannot tell"),
         ("p", "O.5\n0.25\n0.25\n", "'O.5' is neither a number nor a clear header"),
+        ("p", "about 0.5\n0.25\n0.25\n", "neither"),
+        ("counts", "ca. 5\n2\n3\n", "neither"),
+        ("p", "p\n-\n0.25\n", "'-' is not a number"),
         ("p", "0.5x\n0.25\n0.25\n", "neither"),
         ("p", "name,p\na,0.1\nb,\nc,0.2\n", "row 3, column 'p': is empty"),
         ("p", "0.1,,0.2\n", "column B: is empty"),
@@ -72,5 +75,6 @@ def test_a_chosen_column(tmp_path, column):
     assert read(tmp_path, "low,high\n0.1,0.2\n", "p", column)[:3] == (["0.2"], [2], [0])
 
 
-def test_a_gap_in_a_list_with_no_index_is_noted(tmp_path):
-    assert "blank rows" in read(tmp_path, "0.5\n\n0.5\n", "pmf")[3][0]
+@pytest.mark.parametrize(("text", "row"), [("0.5\n\n0.5\n", 2), ("\n1\n", 1), ('p\n""\n1\n', 2)])
+def test_a_gap_in_a_lone_column_is_noted(tmp_path, text, row):
+    assert f"blank rows, from row {row}," in read(tmp_path, text, "p")[3][0]

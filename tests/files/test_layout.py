@@ -71,6 +71,7 @@ def test_the_header_row_can_be_given(tmp_path):
         (BODY + "1,000,0.3\n", "row 4: has 3 cells where the table has 2"),
         ("amount,q,name\n5,0.1,\n1,000,0.3,\n", "row 3: has 4 cells"),
         ("amount q count\n5 0.1 2\n5 2\n", "row 3: has fewer than 3 cells"),
+        ("q,amount,count\n0.1,1,500\n0.2,5\n", "row 2: '1,500' is one number or two"),
         ("amount,q\n", "has no rows of data"),
         (" \n,,\n", "is empty"),
     ],
@@ -78,6 +79,16 @@ def test_the_header_row_can_be_given(tmp_path):
 def test_refusals(tmp_path, text, words):
     with pytest.raises(InputError, match=words):
         table(tmp_path, text)
+
+
+def test_a_scale_in_a_title_is_not_applied_but_is_pointed_out(tmp_path):
+    read = table(tmp_path, "Rates in %\n" + BODY)
+    assert read.numbers(1) == ["0.1", "0.2"]
+    assert "no column was read as per cent" in read.notes[1]
+
+
+def test_a_name_is_no_footnote(tmp_path):
+    assert table(tmp_path, "name,q\nAl,0.1\nNote Bank,unknown\n").rows == [2, 3]
 
 
 def test_a_short_row_is_noted(tmp_path):

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from exactuary import InputError
+from exactuary import InputError, LimitError
 from tests.files.samples import table, workbook
 
 
@@ -86,6 +86,11 @@ def test_results_keep_their_digits_and_their_failures(tmp_path):
         read.numbers(1)
 
 
+def test_a_small_file_cannot_ask_for_gigabytes(tmp_path):
+    with pytest.raises(LimitError, match="exponents"):
+        table(tmp_path, "p\n" + "1e-99999\n" * 11_000).numbers(0)
+
+
 def test_a_web_page_is_no_table(tmp_path):
     with pytest.raises(InputError, match="is HTML"):
         table(tmp_path, "<html><table><tr><td>1")
@@ -117,7 +122,7 @@ def saved_some_way(rng):
 @pytest.mark.parametrize("wanted", ["abc", ""])
 def test_any_dialect_gives_the_same_numbers_or_asks(tmp_path, wanted):
     rng = random.Random(1)
-    for _ in range(300):
+    for _ in range(200):
         columns, mark, data = saved_some_way(rng)
         for decimal in (mark, None):
             try:

@@ -53,12 +53,9 @@ def read_column(table: Table, key: str, choice: object, index: object) -> tuple[
     values = _values(table, column)
     others = [other for other in filled if other != column]
     skip = 0
-    if kind.start is not None and index:
-        if (counter := _index_column(table, others)) is not None:
-            others.remove(counter)
-            skip = _check_index(table, counter, values[0], key, kind)
-        elif table.rows[-1] - table.rows[0] >= len(table.rows):
-            table.note(f"blank rows were skipped; they do not count as entries of {key}")
+    if kind.start is not None and index and (counter := _index_column(table, others)) is not None:
+        others.remove(counter)
+        skip = _check_index(table, counter, values[0], key, kind)
     return Loaded(list(values[skip:]), table.file, table.rows[skip : len(values)]), others
 
 
@@ -104,7 +101,8 @@ def _guess(table: Table, key: str, kind: _Kind) -> int:
         cause = f"cannot tell which column holds {key}: it has {table.listing()}"
         raise InputError(f"{cause}; {remedy}", table.file)
     title = table.titles[column]
-    if re.match(r"\W*+[0-9]|.{0,2}[.,][0-9]", title) and title != "0" and not table.power(column):
+    # Without a header, a mistyped first number would pass for one. pandas calls its column 0.
+    if re.search(r"(?<![^\W\d])[0-9]", title) and title != "0" and not table.power(column):
         cause = f"{quote(title)} is neither a number nor a clear header"
         raise InputError(f"{cause}; correct it, or title the column {key!r}", table.file)
     if title:

@@ -8,11 +8,12 @@ from itertools import zip_longest
 
 from exactuary._errors import InputError, quote
 from exactuary.files.grid import HEAD, Grid, check_size
-from exactuary.files.headers import hits, is_unit
+from exactuary.files.headers import SCALE_NAMES, hits, is_unit, power
 from exactuary.files.notation import is_number, is_value
 from exactuary.files.totals import find_totals
 
-_FOOTNOTE = re.compile(r"(?:sources?|notes?|quelle)\b.|[#*]++ |\([0-9]++ rows", re.I)
+_FOOTNOTE = re.compile(r"(?:sources?|notes?|quelle) ?[0-9]*+:|[#*]++ |\([0-9]++ rows", re.I)
+_SPLIT_NUMBER = re.compile(r"(?:^|,)([1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]*+)?)(?:,|$)")
 
 
 @dataclass
@@ -45,6 +46,11 @@ def lay_out(grid: Grid, wanted: Collection[str], header_row: int | None) -> Layo
         titles = [f"{t} ({unit.strip('()[]')})" if t and unit else t for t, unit in pairs]
         notes.append(f"row {grid.rows[start]} was read as the units of the columns")
         start += 1
+    if (scale := power(" ".join(preamble))) and not any(map(power, titles)):
+        notes.append(
+            f"no column was read {SCALE_NAMES[scale]}, which the title mentions; to scale one,"
+            " say so in its own header"
+        )
     end = _before_footnotes(grid, start)
     notes += [
         f"row {grid.rows[i]} skipped as a footnote: {quote(_joined(grid.cells[i]))}"
@@ -59,6 +65,10 @@ def lay_out(grid: Grid, wanted: Collection[str], header_row: int | None) -> Layo
     columns: list[Sequence[str]] = list(zip_longest(*body, fillvalue=""))
     columns += [("",) * len(body)] * (len(titles) - len(columns))
     titles += [""] * (len(columns) - len(titles))
+    top = grid.rows[start - 1] if header is not None else numbers[0] - 1 if start else 0
+    if sum(map(any, columns)) == 1 and numbers[-1] - top > len(numbers):
+        blank = next(top + i for i, number in enumerate(numbers, 1) if number != top + i)
+        notes.append(f"blank rows, from row {blank}, were skipped and do not count as entries")
     totals, remarks = find_totals(columns, numbers)
     if totals:
         kept = [i for i in range(len(numbers)) if i not in totals]
@@ -79,8 +89,7 @@ def _reach(row: Sequence[str]) -> int:
 
 
 def _is_units(row: Sequence[str]) -> bool:
-    cells = _filled(row)
-    return all(map(is_unit, cells)) and cells != ["-"]
+    return all(map(is_unit, _filled(row))) and list(row) != ["-"]  # alone, it may stand for 0
 
 
 def _given(grid: Grid, header_row: int) -> tuple[int | None, int]:
@@ -120,7 +129,7 @@ def _find_header(grid: Grid, wanted: Collection[str]) -> tuple[int | None, int]:
 def _starts_data(grid: Grid, valued: list[bool], i: int) -> bool:
     """Whether row i is data, and not a detail above a header, such as "Valuation year: 2024"."""
     cells = _filled(grid.cells[i])
-    if not valued[i] or _is_units(cells):
+    if not valued[i] or _is_units(grid.cells[i]):
         return False
     header = next((j for j in range(i + 1, len(valued) - 1) if valued[j + 1] > valued[j]), None)
     if header is None:
@@ -178,5 +187,11 @@ def _check_lengths(body: list[list[str]], rows: list[int], width: int, delimiter
     if delimiter == " ":
         cause = f"has fewer than {width} cells, and spaces do not show which is missing"
         raise InputError(f"{cause}; separate the cells by commas", f"row {short[0]}")
+    for row, number in zip(body, rows, strict=True) if delimiter == "," else ():
+        if len(row) > min(lengths) and (split := _SPLIT_NUMBER.search(",".join(row))):
+            if split[1] in row:  # it was quoted
+                continue
+            cause = f"{quote(split[1])} is one number or two, since row {short[0]} has fewer cells"
+            raise InputError(f"{cause}; give every row {width} cells", f"row {number}")
     more = f" and {len(short) - 1:,} more" if len(short) > 1 else ""
     return [f"row {short[0]}{more}: fewer than {width} cells; the last were taken as empty"]

@@ -7,6 +7,7 @@ that mark; one with two different readings, such as 1,234, is ambiguous.
 import re
 from collections.abc import Sequence
 
+from exactuary import _limits
 from exactuary.certified.numbers import parse_rational, to_text
 
 _SAME = {
@@ -47,6 +48,7 @@ _PLAIN = {
     mark: re.compile(rf"(?:(?:-?[0-9]++(?:[{mark}][0-9]++)?+(?:[eE][+-]?[0-9]{{1,9}})?+)?+\n)*+")
     for mark in ".,"
 }
+_EXPONENT = re.compile(r"[eEdDpP][+-]?0*+([0-9]{3,9})")
 _WITNESS = re.compile(r"^(?!-?[1-9][0-9]{0,2}[.,][0-9]{3}$)-?[0-9]++[.,]", re.M)
 
 
@@ -122,6 +124,12 @@ def read_plain(cells: Sequence[str], mark: str, settled: bool) -> list[str] | No
     if not settled and mark in joined and not _WITNESS.search(joined):
         return None
     return joined.replace(",", ".").replace("E", "e").split("\n")[:-1]
+
+
+def hidden_digits(cells: Sequence[str]) -> int:
+    """About how many digits the large exponents in these cells stand for."""
+    found = _EXPONENT.findall("\n".join(cells))
+    return sum(min(int(exponent), _limits.EXPONENT) for exponent in found)
 
 
 def witnesses(cells: Sequence[str]) -> dict[str, str]:

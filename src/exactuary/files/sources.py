@@ -8,12 +8,15 @@ from pathlib import Path
 from exactuary._errors import InputError, quote
 from exactuary.files.notation import is_number
 from exactuary.files.options import ReadOptions, locate
-from exactuary.laws.sources import Loaded, Reference, left_unused, remark
+from exactuary.laws.sources import Loaded, Reference
 
 
 @dataclass(frozen=True)
 class FileSource:
-    """The `Source` for paths that start at `folder`. A reference overrides `options`."""
+    """The `Source` for paths that start at `folder`. A reference overrides `options`.
+
+    The readers are imported on first use, since most models name no file.
+    """
 
     folder: Path
     options: ReadOptions
@@ -25,8 +28,7 @@ class FileSource:
         path, options, extra = self._locate(reference, "column", "index")
         table = read_table(path, options, column_names(key, extra.get("column")))
         loaded, unused = read_column(table, key, extra.get("column"), extra.get("index", True))
-        remark(*table.notes)
-        left_unused(table.file, [f"column {table.label(column)}" for column in unused])
+        table.report(unused)
         return loaded
 
     def records(self, reference: Reference, fields: Mapping[str, type], needed: set[str]) -> Loaded:
@@ -37,8 +39,7 @@ class FileSource:
         choices = Choices.checked(fields, extra.get("columns", {}), extra.get("ignore", []))
         table = read_table(path, options, [choices.columns.get(key, key) for key in fields])
         loaded, unused = read_records(table, fields, needed, choices)
-        remark(*table.notes)
-        left_unused(table.file, [f"column {table.label(column)}" for column in unused])
+        table.report(unused)
         return loaded
 
     def life_table(self, reference: Reference) -> Mapping[str, object]:

@@ -2,19 +2,22 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
 
-from exactuary._errors import InputError, quote
+from exactuary._errors import InputError, LimitError, quote
 from exactuary.files import headers, notation
 from exactuary.files.decoding import decode, read_bytes
 from exactuary.files.delimited import read_delimited
 from exactuary.files.grid import Formula, Grid, Stored, StoredPercent, column_letter
 from exactuary.files.layout import Layout, lay_out
 from exactuary.files.options import ReadOptions
-from exactuary.laws.sources import doubt_letters
+from exactuary.laws.sources import doubt_letters, left_unused, remark
+
+DIGITS = 10**9
+"""Digits that the exponents in one table stand for: 1e-99999 takes 40 kB when it is exact."""
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _DATE = re.compile(
@@ -39,6 +42,7 @@ class Table:
         """What was skipped or assumed. Reading a column can add to these."""
         self._columns = layout.columns
         self._decimal = decimal
+        self._digits = 0
         self._delimiter = grid.delimiter
 
     def find(self, *names: str) -> int | None:
@@ -112,6 +116,9 @@ class Table:
         A cell that is no number is an error, or with `lenient` is passed on as it is.
         """
         cells = self._cells(column)
+        self._digits += notation.hidden_digits(cells)
+        if self._digits > DIGITS:
+            raise LimitError(f"its exponents may add up to at most {DIGITS:,}", self.file)
         if power is None:
             power = self.power(column)
             if power:
@@ -140,6 +147,11 @@ class Table:
         """Add to `notes`."""
         if f"{self.file}: {note}" not in self.notes:
             self.notes.append(f"{self.file}: {note}")
+
+    def report(self, unused: Iterable[int]) -> None:
+        """Hand the notes, and the columns that were not read, to the model that is being built."""
+        remark(*self.notes)
+        left_unused(self.file, [f"column {self.label(column)}" for column in unused])
 
     def _cells(self, column: int) -> Sequence[str]:
         cells = self._columns[column]
@@ -188,7 +200,7 @@ class Table:
             marks = set() if any("," in cell for cell in self._columns[column]) else {"."}
         if len(marks) != 1:
             cause = f"{quote(cell)} is ambiguous: it can be {readings}"
-            remedy = "set --decimal point or --decimal comma (in a model: decimal = ...)"
+            remedy = 'set --decimal point or --decimal comma (in a model: decimal = "comma")'
             raise self.error(f"{cause}; {remedy}", self._columns[column].index(cell), column)
         (mark,) = marks
         if notation.read_number(cell, mark) != cell:

@@ -37,8 +37,8 @@ def find_totals(columns: list[Sequence[str]], rows: list[int]) -> tuple[set[int]
         # The largest number decides: counts and rates are sums by chance too often.
         if filled and (sure or i > 1) and max(filled, key=_Sums.size).matches():
             totals.append(i)
-            for column in sums:
-                column.pass_over()
+            for running in sums:
+                running.pass_over()
         elif sure and (i == len(rows) - 1 or labels[i].lower() != "total"):
             cause = f"is called {quote(labels[i])} but is not the sum of the rows above"
             raise InputError(f"{cause}; delete it, or rename it if it is data", f"row {rows[i]}")

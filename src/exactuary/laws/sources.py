@@ -31,7 +31,7 @@ class Source(Protocol):
         """One dict for each row. `fields` gives each key's kind.
 
         The kinds are `float` for a number, `str` for text, `list` for numbers in the columns
-        key_1, key_2, ..., and `dict` for numbers in the columns key.NAME.
+        key_1, key_2, ..., and `dict` for numbers in the columns key.NAME. Empty cells are left out.
         """
 
     def life_table(self, reference: Reference) -> Mapping[str, object]:
