@@ -8,6 +8,7 @@ lists what is assumed of the format.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
@@ -49,23 +50,26 @@ class _Part:
             durations = first, last
         return cls(element, _text(element, "MetaData/{*}TableDescription"), axes, durations)
 
-    def numbers(self) -> Iterator[tuple[int, int | None, str]]:
+    @cached_property
+    def numbers(self) -> list[tuple[int, int | None, str]]:
         """The age, the label of the duration and the text of each cell that is not empty."""
+        return list(self._numbers())
+
+    def _numbers(self) -> Iterator[tuple[int, int | None, str]]:
         only = self.durations[0] if self.durations else None
         for axis in self.element.findall("{*}Values/{*}Axis"):
-            age = axis.get("t")
-            if age is not None and self.durations is None and axis.find("{*}Axis") is not None:
+            age = _label(axis.get("t", "")) if self.durations and "t" in axis.attrib else None
+            if self.durations is None and axis.find("{*}Axis") is not None:
                 raise InputError("has values on two axes, but defines one")
             if age is None and self.durations and self.durations[0] != self.durations[1]:
                 raise InputError("defines two axes, but has values on one")
             for cell in axis.findall(".//{*}Y"):
                 if text := (cell.text or "").strip():
                     label = _label(cell.get("t", ""))
-                    nested = age is not None and self.durations is not None
-                    yield (_label(age or ""), label, text) if nested else (label, only, text)
+                    yield (label, only, text) if age is None else (age, label, text)
 
     def ages(self) -> list[int]:
-        found = sorted({age for age, _, _ in self.numbers()})
+        found = sorted({age for age, _, _ in self.numbers})
         if not found:
             raise InputError("has a table with no values")
         return found
@@ -174,7 +178,7 @@ def _assemble(parts: Sequence[_Part], name: str, meaning: Meaning) -> dict[str, 
             f"holds {len(parts)} tables ({listing}); choose one, as in"
             " table = {file = ..., part = 1}"
         )
-    cells = [Cell(age, text, f"age {age}") for age, _, text in ultimate.numbers()]
+    cells = [Cell(age, text, f"age {age}") for age, _, text in ultimate.numbers]
     first_age, rates = death_rates(cells, meaning.values or "qx", meaning.per)
     table: dict[str, object] = {"first_age": first_age, "qx": rates}
     if select:
@@ -201,7 +205,7 @@ def _select_rows(parts: Sequence[_Part], ultimate: _Part, meaning: Meaning) -> l
     for part in parts:
         # The British 92 series lists select rates by the age attained, and says so like this.
         attained = "q[x-t]+t" in part.description.replace(" ", "")
-        for age, label, text in part.numbers():
+        for age, label, text in part.numbers:
             years = 0 if label is None else label - origin
             place = f"age {age}" + ("" if label is None else f", duration {label}")
             if years < 0:

@@ -13,6 +13,7 @@ from functools import cached_property
 
 from flint import arb, fmpq
 
+from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.values import magnitude
 from exactuary.certified.loop import Work
 from exactuary.kernels.inversion import enclose_zero
@@ -20,6 +21,9 @@ from exactuary.kernels.normal_tails import normal_density, partial_moments
 
 _SERIES_STEP = 16
 """The uniform expansion to order K is chosen if K^2 is below this times the terms of a series."""
+
+_ONE_STAGE_BITS = 1000
+"""Above this precision, a quantile starts from one at half the precision."""
 
 
 class LogGamma:
@@ -52,8 +56,13 @@ class LogGamma:
             tail = self.tail(side * distance, side)
             return target - tail.log(), self.density(side * distance) / tail
 
-        # The density is log-concave, so this function is convex, and Newton's method comes down
-        # to its zero from any point beyond. Chernoff's bound exp(-s^2 / 2) supplies such a point.
+        if self._work.bits > _ONE_STAGE_BITS:
+            with precision(self._work.bits // 2):
+                rough = LogGamma(self._h, Work.in_balls()).quantile(level)
+            if rough.is_finite():
+                return side * enclose_zero(shortfall, side * rough)
+        # The density is log-concave, so `shortfall` is convex, and Newton's method comes down to
+        # its zero from any point beyond. Chernoff's bound exp(-s^2 / 2) supplies such a point.
         s, h = (-2 * target).sqrt(), side * self._h.mid()
         start = s * (1 + abs(h) * s / 2)
         return side * enclose_zero(shortfall, (h * start).log1p() / h if h > 0 else start)
@@ -75,7 +84,7 @@ class LogGamma:
         if order := self._order(h, v, s):
             return self._scale * self._expansion(h, s, order)
         terms = int(self._series_terms(h, v))
-        self._spend(2 * terms)
+        self._spend(terms)
         a = 1 / (h * h)
         g = a * (h * v).exp()
         front = self._scale * normal_density(s) / abs(h)  # g^a exp(-g) / Gamma(a)
