@@ -47,7 +47,7 @@ class Portfolio:
 
     @cached_property
     def symmetric(self) -> bool:
-        """Whether q -> 1 - q leaves the policies as they are, so that span - sum has the same law."""
+        """Whether q -> 1 - q leaves the policies unchanged, which makes the law symmetric."""
         if not all(isinstance(q, fmpq) for _, q, _ in self.policies):
             return False
         return set(self.policies) == {(a, complement(q), count) for a, q, count in self.policies}
@@ -69,7 +69,7 @@ class Portfolio:
         return steps + sum(lengths) + products.product_steps(lengths, size)
 
     def row(self, size: int, work: Work) -> list[Value]:
-        """The first `size` probabilities of the sum: a product for each amount, then of them all."""
+        """The first `size` probabilities of the sum: a product for each amount, then of all."""
         stored = size + sum(min(size, a * count) for a, count in self.counts.items())
         if work.exact:
             work.afford(20 * len(self.policies) + stored, stored)

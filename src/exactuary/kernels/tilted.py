@@ -77,6 +77,11 @@ class Tilts:
             low, high = (middle, high) if near else (low, middle)
         return low
 
+    def length(self, low: float, high: float) -> float:
+        """About how many standard deviations the mean moves between two tilts."""
+        thetas = np.linspace(low, high, 17)[1::2]
+        return (high - low) * sum(self.spread(theta)[1] for theta in thetas) / len(thetas)
+
     def cost(self, theta: float, bits: int) -> tuple[float, float]:
         """About the steps that a `TiltedLaw` takes, and the length of its longest product."""
         hit, miss = self._chances(theta)
@@ -117,7 +122,7 @@ class TiltedLaw:
     def __init__(self, tilts: Tilts, theta: float, depth: int, work: Work) -> None:
         portfolio = tilts.portfolio
         self._span, self._upward = portfolio.span, theta >= 0
-        self._bits = bits = work.bits + depth + 2 * self._span.bit_length()
+        self._bits = bits = work.bits + depth + self._span.bit_length()
         steps, length = tilts.cost(theta, bits)
         work.afford(steps, length * (8 + bits / 30))
         self._one = fmpz(1) << bits

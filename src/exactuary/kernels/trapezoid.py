@@ -16,22 +16,18 @@ from typing import NamedTuple
 from flint import arb
 
 from exactuary.arithmetic.precision import precision
+from exactuary.kernels.normal_tails import normal_tail
 
 _NODE_STEPS = 150
 """About how many steps of Python-level arithmetic the error functions of one node cost."""
 
 
-def normal_tails(u: arb) -> tuple[arb, arb]:
+def both_tails(u: arb) -> tuple[arb, arb]:
     """Phi(u) and Phi(-u), each to full relative accuracy."""
     if u.mid() > 0:
-        return normal_tails(-u)[::-1]
-    small = (-u / arb(2).sqrt()).erfc() / 2
+        return both_tails(-u)[::-1]
+    small = normal_tail(-u)
     return small, 1 - small
-
-
-def normal_density(u: arb) -> arb:
-    """phi(u)."""
-    return (-(u * u) / 2).exp() / (2 * arb.pi()).sqrt()
 
 
 def step_for(growth: arb, depth: int) -> tuple[arb, arb]:

@@ -17,12 +17,12 @@ from exactuary.arithmetic.values import Real, ball, complement, ends
 from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
 from exactuary.kernels.families import BinomialTerms
+from exactuary.kernels.normal_tails import normal_density, normal_quantile
 from exactuary.kernels.trapezoid import (
     Node,
     PowerSums,
     Window,
-    normal_density,
-    normal_tails,
+    both_tails,
     step_for,
 )
 
@@ -35,10 +35,7 @@ class VasicekIntegrals:
         self._work = Work(Ball(work.bits + n.bit_length() + 32), work.goal, work.budget)
         self._work.afford(200 * work.bits * _special(work.bits))
         with precision(self._work.bits):
-            if ends(p)[0] + ends(p)[1] <= 1:
-                threshold = -arb(2).sqrt() * (2 * ball(p)).erfcinv()
-            else:
-                threshold = arb(2).sqrt() * (2 * ball(complement(p))).erfcinv()
+            threshold = arb.union(*map(normal_quantile, ends(p)))
             own = ball(complement(rho)).sqrt()
             self._a, self._b = a, b = threshold / own, ball(rho).sqrt() / own
             self.narrow = bool(64 * b.rad() < b and 64 * a.rad() < b.max(1 / arb(n)))
@@ -149,7 +146,7 @@ class VasicekIntegrals:
         return Window(term, self._guess if guess is None else guess, self._depth, afford)
 
     def _make_node(self, j: int) -> Node:
-        hit, miss = normal_tails(self._origin + j * self._step)
+        hit, miss = both_tails(self._origin + j * self._step)
         return Node(hit, miss, hit / miss)
 
     def _z(self, j: int) -> arb:
@@ -160,7 +157,7 @@ class VasicekIntegrals:
 
     def _order_weight(self, side: int) -> Callable[[int], arb]:
         return lambda j: (
-            normal_density(self._origin + j * self._step) * normal_tails(self._z(j))[side]
+            normal_density(self._origin + j * self._step) * both_tails(self._z(j))[side]
         )
 
     def _steps_to_slide(self, points: Sequence[int]) -> float:

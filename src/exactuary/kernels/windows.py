@@ -9,6 +9,7 @@ on the rest. It holds for any coefficients; log-concave ones make the slices sho
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import accumulate, repeat
 from operator import mul
 
@@ -50,7 +51,7 @@ def windowed_product(a: arb_poly, b: arb_poly, size: int) -> arb_poly:
     first, envelope = _envelope(f.exponents, g.exponents)
     envelope = envelope[: max(0, size - first)]
     windows = list(_windows(envelope))
-    if len(windows) == 1 or any(abs(s) * (len(a) + len(b)) >= _LARGEST for _, _, s in windows):
+    if any(abs(s) * (len(a) + len(b)) >= _LARGEST for _, _, s in windows):
         return (a * b).truncate(size)
     possible = _possible(f.exponents, g.exponents)
     product = [arb(0)] * first
@@ -144,10 +145,12 @@ def _window(
         offset = i + j
         if offset <= start or (f_whole and g_whole):
             up = _powers(slope, 0, max(i_stop - i, j_stop - j))
-            left = arb_poly(list(map(mul, f.coefficients[i:i_stop], up)))
-            right = left if g is f else arb_poly(list(map(mul, g.coefficients[j:j_stop], up)))
-            part = left * right
-            tilted = [part[k] if k >= 0 else zero for k in range(start - offset, stop - offset)]
+            left = _centred(list(map(mul, f.coefficients[i:i_stop], up)))
+            right = left if g is f else _centred(list(map(mul, g.coefficients[j:j_stop], up)))
+            part, spread = left[0] * right[0], left[1] * right[1]
+            tilted = [
+                part[k] * spread if k >= 0 else zero for k in range(start - offset, stop - offset)
+            ]
             if f_whole and g_whole:
                 break
             # Each term left out has a factor `depth` bits below its peak, and the other at most
@@ -161,6 +164,22 @@ def _window(
                 break
         depth *= 2
     return list(map(mul, tilted, _powers(-slope, start - offset, stop - start)))
+
+
+def _centred(coefficients: list[arb]) -> tuple[arb_poly, arb]:
+    """The midpoints, and a ball 1 +/- e that holds every true coefficient over its midpoint.
+
+    No term is negative, so the two balls' product serves every coefficient of a product. That
+    spares Arb two more products, for the radii. Wide balls are left as they are.
+    """
+    middles = list(map(arb.mid, coefficients))
+    shares = (
+        x.rad() / abs(mid) for x, mid in zip(coefficients, middles, strict=True) if not x.is_zero()
+    )
+    error = reduce(arb.max, shares, arb(0))
+    if error < arb((1, -current_bits() // 2)):
+        return arb_poly(middles), arb(1, error.abs_upper())
+    return arb_poly(coefficients), arb(1)
 
 
 def _slice(

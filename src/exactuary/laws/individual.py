@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-
 from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.values import Value, ends, magnitude
 from exactuary.certified.loop import Work
@@ -34,7 +33,8 @@ class Individual(LatticeLaw):
 
     E[z^X] is the product of (1 - q + q z^amount)^count.
 
-    >>> Individual(policies=[{"amount": 1000, "q": "0.1", "count": 2}, {"amount": 2000, "q": "0.5"}]).pmf(2000)
+    >>> policies = [{"amount": 1000, "q": "0.1", "count": 2}, {"amount": 2000, "q": "0.5"}]
+    >>> Individual(policies=policies).pmf(2000)
     pmf(2000) = 0.41 (exact: 41/100)
     """
 

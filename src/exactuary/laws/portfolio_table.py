@@ -23,6 +23,9 @@ _ZERO, _HALF, _ONE = fmpq(0), fmpq(1, 2), fmpq(1)
 _SMALL = 1e5
 """The steps below which a row is built without a look at the other way."""
 
+_FINE = 1000
+"""An amount of this many units suggests that the lattice is finer than it need be."""
+
 _NEAR, _FAR = 40, 256
 """The depths in bits of a tilted law for a few points, and for a long range of them."""
 
@@ -89,12 +92,24 @@ class _PortfolioTable:
     def _inside(self, name: str, points: list[int]) -> list[Any]:
         """At ascending points of the support."""
         portfolio, work = self._portfolio, self._work
+        if not portfolio.policies:
+            return [_ONE]
         if len(portfolio.policies) == 1 and portfolio.policies[0][0] == 1:
             values: list[Any] = getattr(self._binomial, name)(points)
             return values
-        # In balls, an upper tail is summed from the top of the support.
-        from_above = name in ("sf", "stop_loss") and not work.exact
-        size = portfolio.span + 1 if from_above else points[-1] + 1
+        if name in ("sf", "stop_loss") and not work.exact:
+            with suppress(TooCostly):  # summed from the top, an upper tail needs no complement
+                return self._by_cheaper(name, points, portfolio.span + 1)
+        try:
+            return self._by_cheaper(name, points, points[-1] + 1)
+        except TooCostly as error:
+            if work.exact or max(portfolio.counts) < _FINE:
+                raise
+            raise TooCostly(f"{error.cause}; round the amounts to a coarser unit") from None
+
+    def _by_cheaper(self, name: str, points: list[int], size: int) -> list[Any]:
+        """From a row of `size` probabilities, or from tilted laws."""
+        work = self._work
         if self._row is None or len(self._row.pmf) < size:
             if not work.exact and self.exact_inputs and self._tilts_are_cheaper(points, size):
                 return self._by_tilts(name, points)
@@ -120,12 +135,11 @@ class _PortfolioTable:
         row = self._portfolio.row_steps(size) if size <= _limits.POINTS else math.inf
         if row < _SMALL:
             return False
-        middle = self._tilts.centring(points[len(points) // 2])
-        width = 1 + int(_reach(_FAR) * self._tilts.spread(middle)[1])
-        count = min(len(points), 1 + (points[-1] - points[0]) // width)
-        steps = (
-            count * self._tilts.cost(middle, self._work.bits + (_FAR if count > 1 else _NEAR))[0]
-        )
+        tilts = self._tilts
+        low, high = tilts.centring(points[0]), tilts.centring(points[-1])
+        count = min(len(points), 1 + int(tilts.length(low, high) / _reach(_FAR) / 1.5))
+        middle = tilts.centring(points[len(points) // 2])
+        steps = count * tilts.cost(middle, self._work.bits + (_FAR if count > 1 else _NEAR))[0]
         if steps < row:
             self._work.afford(steps)
         return steps < row

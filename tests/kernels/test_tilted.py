@@ -1,0 +1,44 @@
+from fractions import Fraction
+
+from flint import fmpz, fmpz_poly
+from hypothesis import given
+from hypothesis import strategies as st
+
+from exactuary.arithmetic.balls import Ball
+from exactuary.arithmetic.values import ball
+from exactuary.certified.loop import Work
+from exactuary.kernels.tilted import TiltedLaw, Tilts
+from tests.portfolios import law_of_claims, portfolio_of, uncertain_policies
+from tests.support import assert_encloses, defined, q
+
+
+def columns(policies, theta, bits, depth, ks):
+    pmf = law_of_claims(policies)
+    law = TiltedLaw(Tilts(portfolio_of(policies)), theta, depth, Work(Ball(bits)))
+    with Ball(200).active():
+        mean = ball(q(defined(pmf, "mean")))
+    found = {"pmf": law.pmf(ks), "cdf": law.cdf(ks), "sf": law.sf(ks)}
+    for name, values in {**found, "stop-loss": law.stop_loss(ks, mean)}.items():
+        yield from ((x, defined(pmf, name, k)) for k, x in zip(ks, values, strict=True))
+
+
+@given(uncertain_policies, st.sampled_from([-2.0, -0.3, 0.0, 0.01, 1.5]), st.integers(2, 12))
+def test_the_bounds_hold_everywhere_at_a_few_bits(policies, theta, bits):
+    """So few that most coefficients round to nothing, and the missing mass is all there is."""
+    ks = range(len(law_of_claims(policies)))
+    for x, truth in columns(policies, theta, bits, 0, ks):
+        assert_encloses(x, truth)
+
+
+def test_a_centred_tilt_is_tight_at_its_point():
+    policies = [(1, Fraction(1, 100), 30), (3, Fraction(1, 7), 20), (4, Fraction(9, 10), 5)]
+    tilts = Tilts(portfolio_of(policies))
+    for k in (0, 1, 30, 70, 109):
+        for x, truth in columns(policies, tilts.centring(k), 40, 10, [k]):
+            assert_encloses(x, truth, 28)
+
+
+def test_flint_divides_each_coefficient_downward():
+    for length in (3, 500):
+        numbers = [7**k % 2**90 for k in range(40, 40 + length)]
+        assert fmpz_poly(numbers) // fmpz(2**70) == fmpz_poly([x >> 70 for x in numbers])
