@@ -48,7 +48,7 @@ EXPRESSIONS = Expressions()
 
 
 def symbols(**groups):
-    """An arithmetic, then a symbol for each `name=None` and a list of them for each `name=count`."""
+    """An arithmetic, then a symbol for each `name=None` and a list for each `name=count`."""
     names = [[s] if n is None else [f"{s}_{i + 1}" for i in range(n)] for s, n in groups.items()]
     ar = Symbolic([name for group in names for name in group] or ["unused"])
     made = iter(ar.symbols)

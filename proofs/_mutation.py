@@ -163,9 +163,9 @@ def runs(theorem, function) -> bool:
 
 
 def about(function):
-    """The theorems that name `function`, and then those that name another of its module."""
+    """The theorems that name `function`. For a helper that none names, those about its module."""
     near = [t for t in theorems() if any(f.__module__ == function.__module__ for f in t.code)]
-    return sorted(near, key=lambda theorem: function not in theorem.code)
+    return [theorem for theorem in near if function in theorem.code] or near
 
 
 @contextmanager

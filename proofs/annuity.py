@@ -3,6 +3,7 @@
 T is the year of death, v = 1/(1 + i), d = 1 - v, and w = v^(1/m) for m instalments a year.
 """
 
+from functools import cache
 from itertools import product
 
 import sympy as sp
@@ -168,8 +169,11 @@ def moments(ar, law, order):
     return [ar.sum(p * ar.whole_power(x, k) for x, p in law) for k in range(1, order + 1)]
 
 
+formulas = cache(symbolic.cumulants)
+
+
 def cumulants_of(ar, law, order):
-    return derived(ar, symbolic.cumulants(order), *moments(ar, law, order))
+    return derived(ar, formulas(order), *moments(ar, law, order))
 
 
 TREATMENTS = (

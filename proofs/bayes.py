@@ -91,8 +91,8 @@ def posterior():
 
 @theorem(
     "gamma-posterior",
-    statement="The likelihood times the prior Gamma(alpha, beta) is the constant of (4.8) times the "
-    "density Gamma(a, b), with a = alpha + T and b = beta + n n_i.",
+    statement="The likelihood times the prior Gamma(alpha, beta) is the constant of (4.8) times "
+    "the density Gamma(a, b), with a = alpha + T and b = beta + n n_i.",
     assumptions=EULER,
     source=f"{HURLIMANN}, (4.8) to (4.10)",
     scope=ForAll("numbers of years and of claims"),
@@ -183,7 +183,7 @@ def mixture(false):
 
 @theorem(
     "predictive-density",
-    statement="Class i gives each term of the predictive density the factor Gamma(a + y_i)/Gamma(a) "
+    statement="In a term of the predictive density, class i has the factor Gamma(a + y_i)/Gamma(a) "
     "(b/(b + n_i))^a times the product over k of (n_ki/(b + n_i))^y_ki / y_ki!.",
     assumptions=EULER,
     source=f"{HURLIMANN}, (4.19) and (4.20)",

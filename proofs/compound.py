@@ -81,8 +81,8 @@ def zero_claims(false):
 
 @theorem(
     "compound-binomial",
-    statement="For a binomial count, plain or modified at zero, the three recursions give the whole "
-    "law by its definition, and zero just past its end.",
+    statement="For a binomial count, plain or modified at zero, the three recursions give the "
+    "whole law by its definition, and zero just past its end.",
     assumptions="Claims are 0, 1 or 2. Neither 1 - p nor 1 - p + p h(0) is zero.",
     source=PANJER,
     scope=UpTo(f"n = {TRIALS}"),

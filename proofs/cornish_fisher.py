@@ -14,7 +14,7 @@ TERMS = 10
     statement="The code's terms are those found by inverting the Edgeworth series with Taylor's "
     "formula, which `derive cornish-fisher` prints. Given cumulants that are not standardised, it "
     "gives the same terms times the standard deviation.",
-    assumptions="The series are formal: nothing is claimed about convergence. The variance is not 0.",
+    assumptions="The series are formal, with no claim of convergence. The variance is not 0.",
     source=f"{BOWERS}, equations 1 and 2",
     scope=UpTo(f"{TERMS} terms"),
     twin="the expansion at -y",

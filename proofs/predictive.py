@@ -73,9 +73,9 @@ def against_solutions(false):
 
 @theorem(
     "three-stage-convolution",
-    statement="The three-stage scheme and the recursion with positive terms give the convolution of "
-    "one compound negative binomial law per class. Stage one gives each of those laws, and stage "
-    "two its logarithm. Poisson counts added to one class, as in CreditRisk+, join the convolution.",
+    statement="The three-stage scheme and the recursion with positive terms give the convolution "
+    "of one compound negative binomial law per class. Stage one gives such a law, and stage two "
+    "its logarithm. Poisson counts added to one class, as in CreditRisk+, join the convolution.",
     assumptions=WEIGHTS,
     source=f"{HURLIMANN}, Section 5",
     scope=SCOPE,
@@ -139,7 +139,7 @@ def no_claims(false):
     "conditional-compound-poisson",
     statement="Given theta, the sum of m_k X_ki is compound Poisson with the mean count lambda and "
     "the severity lambda_k/lambda, both by the sum (3.7) and by Panjer's recursion.",
-    assumptions="lambda_k is the sum over classes of theta_i n_ki, and their sum lambda is not zero.",
+    assumptions="lambda_k is the sum over classes of theta_i n_ki. Their sum lambda is not zero.",
     source=f"{HURLIMANN}, Proposition 3.1",
     scope=UpTo(f"2 classes, 3 amounts and a total of {TOTAL}"),
     twin="a severity that gives each amount the same probability",

@@ -8,11 +8,13 @@ log(ab) and log(a) + log(b) stay different forms.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from math import gcd
+from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpq
 from sympy.polys.fields import FracElement, FracField
+from sympy.polys.rings import PolyElement
 
 from exactuary._errors import InputError, UndecidedError, quote
 from exactuary.arithmetic.protocol import Arithmetic
@@ -38,7 +40,7 @@ class Form:
     def __init__(self, ar: "Symbolic", terms: Iterable[tuple[_Powers, FracElement]]) -> None:
         merged: dict[_Powers, FracElement] = {}
         for powers, coefficient in terms:
-            merged[powers] = merged[powers] + coefficient if powers in merged else coefficient
+            merged[powers] = _plus(merged[powers], coefficient) if powers in merged else coefficient
         self._ar = ar
         self._terms = {powers: c for powers, c in merged.items() if c}
 
@@ -53,7 +55,9 @@ class Form:
 
     def __mul__(self, other: "Form") -> "Form":
         theirs = self._terms_of(other)
-        products = (_term([*p, *q], c * d) for p, c in self._terms.items() for q, d in theirs)
+        products = (
+            _term([*p, *q], _times(c, d)) for p, c in self._terms.items() for q, d in theirs
+        )
         return Form(self._ar, products)
 
     def __truediv__(self, other: "Form") -> "Form":
@@ -81,6 +85,27 @@ class Form:
 
     def __repr__(self) -> str:
         return str(self._sympy_())
+
+
+def _plus(x: FracElement, y: FracElement) -> FracElement:
+    if x.denom == y.denom:
+        return _lowest(x, x.numer + y.numer, x.denom)
+    return _lowest(x, x.numer * y.denom + y.numer * x.denom, x.denom * y.denom)
+
+
+def _times(x: FracElement, y: FracElement) -> FracElement:
+    return _lowest(x, x.numer * y.numer, x.denom * y.denom)
+
+
+def _lowest(like: FracElement, numerator: PolyElement, denominator: PolyElement) -> FracElement:
+    """The fraction in lowest terms. Most denominators are whole numbers, and need only a gcd of
+    coefficients, which halves the time of the proofs."""
+    if not denominator.is_ground:
+        return like.new(numerator, denominator)
+    (whole,) = denominator.values()
+    if whole != 1 and (common := gcd(whole, *numerator.values())) != 1:
+        numerator, denominator = numerator.quo_ground(common), denominator.quo_ground(common)
+    return like.raw_new(numerator, denominator)
 
 
 def _term(
@@ -122,7 +147,8 @@ class Symbolic(Arithmetic[Form]):
             raise InputError("needs one or more names, all different, as in 'p q'", "symbols")
         generators = [s if isinstance(s, sp.Symbol) else sp.Symbol(s) for s in names]
         self._field = FracField(generators, sp.ZZ)
-        self._nonzero: list[Any] = []
+        self._nonzero: list[PolyElement] = []
+        self._constants: dict[fmpq, Form] = {}
         self.symbols = tuple(self._plain(x) for x in self._field.gens)
 
     def _plain(self, x: FracElement) -> Form:
@@ -133,8 +159,9 @@ class Symbolic(Arithmetic[Form]):
             value = exact(x)
         except NotRational:
             raise InputError("a symbolic arithmetic takes exact numbers, not intervals") from None
-        ring = self._field.ring
-        return self._plain(self._field.raw_new(ring(int(value.p)), ring(int(value.q))))
+        if value not in self._constants:
+            self._constants[value] = self._plain(self._field(int(value.p)) / int(value.q))
+        return self._constants[value]
 
     def expression(self, x: Form) -> sp.Expr:
         """`x` as a sympy expression."""

@@ -1,0 +1,54 @@
+"""Every theorem is proved, and every twin refuted. Undecided fails either way."""
+
+import re
+
+import pytest
+
+from exactuary.laws.base import MODELS
+from exactuary.laws.panjer_class import PanjerLaw
+from exactuary.symbolic.theorems import Theorem, check
+from proofs import _page, counts, theorems
+
+THEOREMS = theorems()
+each_theorem = pytest.mark.parametrize("theorem", THEOREMS, ids=lambda theorem: theorem.name)
+
+
+@each_theorem
+def test_theorem_is_proved(theorem):
+    assert str(check(theorem)) == "proved"
+
+
+@each_theorem
+def test_twin_is_refuted(theorem):
+    verdict = check(theorem, twin=True)
+    assert verdict.status == "refuted", verdict
+    assert verdict.counterexample.left != verdict.counterexample.right
+
+
+def test_records_are_complete_and_their_names_distinct():
+    assert len({theorem.name for theorem in THEOREMS}) == len(THEOREMS)
+    for theorem in THEOREMS:
+        assert re.fullmatch(r"[a-z]+(-[a-z0-9]+)*", theorem.name)
+        assert all((theorem.statement, theorem.assumptions, theorem.source, theorem.twin))
+
+
+def test_no_file_of_theorems_is_left_out():
+    for path in (_page.PATH.parents[1] / "proofs").glob("[a-z]*.py"):
+        module = __import__(f"proofs.{path.stem}", fromlist=["_"])
+        own = [value for value in vars(module).values() if isinstance(value, Theorem)]
+        assert own and set(own) <= set(THEOREMS), path.name
+
+
+def test_each_known_misprint_is_a_twin():
+    sources = " ".join(theorem.source for theorem in THEOREMS if theorem.misprint)
+    for place in ("proof of Theorem 2.1", "(4.1)", "(4.5)", "(4.14)", "(4.20)", "(5.5)"):
+        assert place in sources
+
+
+def test_every_family_with_panjer_coefficients_is_covered():
+    families = {law for law in MODELS.values() if issubclass(law, PanjerLaw)}
+    assert families == set(counts.FAMILIES)
+
+
+def test_the_docs_page_is_current():
+    assert _page.PATH.read_text(encoding="utf-8") == _page.text(), "run: python -m proofs page"
