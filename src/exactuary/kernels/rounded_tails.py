@@ -136,11 +136,15 @@ class RoundedTails:
         """Amounts b and a with P(X >= b) > tail > P(X > a), for 0 < tail < 1."""
         sums, weights = self._sums, self._sums.weights
         kept = range(weights.start, weights.start + len(weights.values))
-        guess = kept.start + _first(lambda i: sums.at_least(kept[i]).mid() <= tail, len(kept))
+        guess = kept.start + first_proved(lambda i: sums.at_least(kept[i]).mid() <= tail, len(kept))
         guess = min(guess, weights.top)
         t, risk = self._margin(fmpq(guess))
-        upper = _nearest(lambda k: sums.at_least(k + 1) < tail * (1 - risk), guess - 1, weights.top)
-        lower = _nearest(lambda k: sums.at_least(k) - risk * sums.chernoff(k - t) > tail, guess, 0)
+        upper = nearest_proved(
+            lambda k: sums.at_least(k + 1) < tail * (1 - risk), guess - 1, weights.top
+        )
+        lower = nearest_proved(
+            lambda k: sums.at_least(k) - risk * sums.chernoff(k - t) > tail, guess, 0
+        )
         reach = t + self._drift
         return self._step * (lower - reach), self._step * (upper + reach)
 
@@ -149,16 +153,18 @@ def _exactly(x: float) -> fmpq:
     return dyadic(arb(x))
 
 
-def _first(holds: Callable[[int], bool], size: int) -> int:
+def first_proved(holds: Callable[[int], bool], size: int) -> int:
     """An i below `size` that holds, the first if all later ones do; or else `size`."""
     return bisect_left(range(size), True, key=holds)
 
 
-def _nearest(holds: Callable[[int], bool], start: int, end: int) -> int:
+def nearest_proved(holds: Callable[[int], bool], start: int, end: int) -> int:
     """A k on the way from `start` to `end` that is proved to hold, or else `end`."""
     sign, near, far = (1 if end >= start else -1), 0, 0
     while far < abs(end - start) and not holds(start + sign * far):
         near, far = far + 1, min(2 * far + 1, abs(end - start))
     if far - near >= 1 << 62:
         return start + sign * far
-    return start + sign * (near + _first(lambda i: holds(start + sign * (near + i)), far - near))
+    return start + sign * (
+        near + first_proved(lambda i: holds(start + sign * (near + i)), far - near)
+    )

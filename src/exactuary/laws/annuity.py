@@ -18,6 +18,7 @@ from exactuary.laws.annuity_bracket import DEFAULT_RTOL, Bracket
 from exactuary.laws.annuity_contract import TREATMENTS, Basis, Contract, paths
 from exactuary.laws.annuity_lives import Life, NamedTables, Roster
 from exactuary.laws.annuity_outcomes import Outcomes
+from exactuary.laws.annuity_summary import LEVELS, summarize
 from exactuary.laws.base import Law, Options
 from exactuary.laws.keys import Flag, Items, Keys, bounded, choice, whole
 from exactuary.laws.life_table import TableKey, sharing_tables
@@ -78,6 +79,15 @@ class AnnuityPortfolio(Law):
         )
         self._exact_sums: dict[Basis, list[Value]] = {}
         self._units = _Units(self._contract, self._cohorts)
+
+    def summary(self, **options: Unpack[Options]) -> ResultArray:
+        """The mean, sd and gamma 1 to 3, and the reserves at 90%, 95% and 99%.
+
+        At each level come the true `quantile` and `contingency-reserve`, then the same by each
+        approximation, or the one named, with its `sufficiency`: the true probability that its
+        reserve is enough. An approximate quantile has `error_lower` and `error_upper` in `details`.
+        """
+        return ResultArray(summarize(self, options))
 
     def cumulants_by_age(
         self, orders: Iterable[int] = range(1, 6), **options: Unpack[Options]
@@ -145,10 +155,10 @@ class AnnuityPortfolio(Law):
 
     def _bracket(self, work: Work) -> Bracket:
         outcomes = Outcomes(self._contract, self._cohorts, work)
-        (mean,) = self._cumulants(1, work)
-        if not all(ball(x).is_finite() for x in (mean, *outcomes.values)):
+        moments = self._cumulants(2, work)
+        if not all(ball(x).is_finite() for x in (*moments, *outcomes.values)):
             raise InputError("is too wide an interval to bound the present values", "interest")
-        return Bracket(outcomes, self._income_sums(2, work), mean, self._inexact, work)
+        return Bracket(outcomes, self._income_sums(2, work), moments, self._inexact, work)
 
     def _evaluate(self, quantity: str, at: Points, work: Work, plan: Plan) -> Sequence[Enclosure]:
         work.afford(len(at) * (20 if work.exact else 1000), len(at))
@@ -198,6 +208,11 @@ class AnnuityPortfolio(Law):
                 lambda order: order * (2 * years + 2 * order * len(self._cohorts)),
             ),
         }
+
+    def _default_points(self, quantity: str) -> tuple[object, str | None]:
+        if self._quantities[quantity].at == "level":
+            return Points(LEVELS), None
+        return super()._default_points(quantity)
 
     def _method_serves(self, quantity: str) -> bool:
         return quantity in MOMENTS

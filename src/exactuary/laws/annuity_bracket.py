@@ -1,33 +1,37 @@
 """Proved bounds on the true law of a portfolio, from the cheapest source that meets the goal.
 
-The sources are the ends of the support, enumeration, Hoeffding's inequality, and lattices that are
-refined until the goal is met or the budget is spent.
+The sources are the ends of the support, enumeration, Hoeffding's inequality, the characteristic
+function of many lives, and lattices. The last two are refined until the goal is met or the
+budget is spent.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 from flint import arb, fmpq
 
-from exactuary import _limits
 from exactuary.arithmetic.rational import RATIONAL
 from exactuary.arithmetic.values import Value, ball
 from exactuary.certified.enclosure import Span, bounds, width
 from exactuary.certified.goal import Goal
 from exactuary.certified.loop import TooCostly, Work
-from exactuary.kernels.rounded_sum import STEP_COST, Family
+from exactuary.kernels.rounded_sum import fixed_cost
+from exactuary.kernels.smoothed_tails import REACH, Spectrum
 from exactuary.kernels.tilting import Tilt, Tilts
 from exactuary.laws.annuity_contract import Basis
 from exactuary.laws.annuity_ends import Clustering, Ends, meet
-from exactuary.laws.annuity_lattice import Ladder
+from exactuary.laws.annuity_lattice import Ladder, Lattices, Smoothings
 from exactuary.laws.annuity_outcomes import Outcomes
 from exactuary.laws.annuity_views import Tails, View, evaluate
 
 DEFAULT_RTOL = fmpq(1, 10_000)
 
 _LEVELS = ("quantile", "tvar")
+_SECOND_ORDER = ("stop-loss", "tvar")
+"""Random rounding and smoothing leave an error in these that falls with the square of the step."""
 _QUICK_ENUMERATION = 4e7
 """The cost up to which enumeration goes before the lattice, and may keep rationals."""
 _FINEST_LATTICE_GOAL = 1e-7
@@ -35,10 +39,11 @@ _MOST_NEAREST = 32
 """Lives up to which n half steps are fewer than the reach of n random roundings."""
 _POINT_COST = 60_000
 _CENTRAL_TAIL = 1e-4
+_LEAST_SMOOTHED_TAIL = fmpq(1, 10**8)
 
-_BUDGET = "a finer lattice is past the work limit; these are the best bounds, or loosen rtol"
+_BUDGET = "closer bounds are past the work limit; these are the best ones, or loosen rtol"
 _FLOATS = "the lattice is at its finest, and binary64 leaves more than one answer; loosen rtol"
-_INTERVALS = "the intervals in the input leave more than one answer"
+INTERVALS = "the intervals in the input leave more than one answer"
 _ATOM = "a lattice bounds the probability of one exact total from above only; ask for cdf or sf"
 
 
@@ -51,17 +56,19 @@ class _Request:
     goal: Goal
     best: dict[int, Span] = field(default_factory=dict)
 
-    def improve(self, indices: Sequence[int], view: View) -> None:
-        for i in indices:
-            self.best[i] = meet(self.best[i], evaluate(view, self.quantity, self.points[i]))
+    def improve(self, indices: Sequence[int], view: View) -> dict[int, Span]:
+        """Take in what `view` knows, and return its own bounds where the goal is still unmet."""
+        own = {i: evaluate(view, self.quantity, self.points[i]) for i in indices}
+        self.best |= {i: meet(self.best[i], span) for i, span in own.items()}
+        return {i: own[i] for i in self.unmet(indices)}
 
-    def unmet(self, indices: Sequence[int]) -> list[int]:
+    def unmet(self, indices: Iterable[int]) -> list[int]:
         return [i for i in indices if not self.goal.met(self.best[i])]
 
-    def excess(self, indices: Sequence[int]) -> float:
-        """How many times too wide the widest bounds are."""
-        ratios = (width(self.best[i]) / ball(bounds(self.best[i])[1]) for i in indices)
-        return max(float(ratio) for ratio in ratios) / self.tolerance
+    def excess(self, spans: Mapping[int, Span]) -> float:
+        """How many times too wide the widest of these bounds are."""
+        ratios = (float(width(span) / ball(bounds(self.best[i])[1])) for i, span in spans.items())
+        return max(ratio if ratio < 1 else 1 for ratio in ratios) / self.tolerance
 
     @property
     def tolerance(self) -> float:
@@ -71,23 +78,27 @@ class _Request:
 class Bracket:
     """The true law of a portfolio, for one pass of the precision loop.
 
-    `sums` has the sums of the incomes and of their squares on each basis. Lattices that are not
-    tilted are kept, so a later question starts from the finest one.
+    `sums` has the sums of the incomes and of their squares on each basis, and `moments` the mean
+    and the variance. Work that is not tilted is kept, and a later question starts from it.
     """
 
     def __init__(
         self,
         outcomes: Outcomes,
         sums: Mapping[Basis, Sequence[Value]],
-        mean: Value,
+        moments: Sequence[Value],
         inexact: bool,
         work: Work,
     ) -> None:
         self._outcomes, self._inexact, self._work = outcomes, inexact, work
+        mean, variance = moments
         self._ends = Ends(outcomes, sums, mean, work)
         self._clustering = Clustering(outcomes, sums, mean, self._ends)
-        self._sides: dict[int, tuple[list[Family], Tilts]] = {}
-        self._central: dict[tuple[int, bool], Ladder] = {}
+        self._mean, self._variance = ball(mean), ball(variance)
+        self._families = families = cache(outcomes.families)
+        self._tilts = cache(lambda side: Tilts(families(side)))
+        self._smoothings: Smoothings | None = None
+        self._central: dict[tuple[int, bool], Lattices] = {}
         self._enumerated: dict[int, View] = {}
 
     def enclose(
@@ -105,23 +116,29 @@ class Bracket:
             self._enumerate(request, rest, budget)
         elif rest:
             quick = _QUICK_ENUMERATION if request.tolerance > _FINEST_LATTICE_GOAL else budget
-            try:
-                self._enumerate(request, rest, min(quick, budget))
-            except TooCostly:
+            if not self._tried_enumeration(request, rest, min(quick, budget)):
+                if self._outcomes.lives > _MOST_NEAREST:
+                    self._by_smoothing(request, request.unmet(rest), budget / 2)
                 self._on_lattices(request, request.unmet(rest), budget)
                 if unmet := request.unmet(rest):
-                    with suppress(TooCostly):
-                        self._enumerate(request, unmet, budget)
+                    self._tried_enumeration(request, unmet, budget)
         return [request.best[i] for i in range(len(points))]
 
     def _view(self, tails: Tails, side: int) -> View:
         end = self._ends.least if side > 0 else self._ends.most
         return View(tails, side, end.lower, end.upper)
 
+    def _tried_enumeration(self, request: _Request, indices: Sequence[int], budget: float) -> bool:
+        try:
+            self._enumerate(request, indices, budget)
+        except TooCostly:
+            return False
+        return True
+
     def _enumerate(self, request: _Request, indices: Sequence[int], budget: float) -> None:
         outcomes, work = self._outcomes, self._work
         products, few, many = outcomes.enumeration_sizes()
-        if products > 1e15:
+        if products == math.inf:
             raise TooCostly("this portfolio has too many outcomes to list in exact arithmetic")
         passes = 30 if request.quantity in _LEVELS else 2
         operations = 3 * (products + 3 * many + (passes * few + 20) * len(indices))
@@ -136,20 +153,14 @@ class Bracket:
             self._enumerated[side] = self._view(outcomes.enumeration(side, exact), side)
         request.improve(indices, self._enumerated[side])
 
-    def _side(self, side: int) -> tuple[list[Family], Tilts]:
-        if side not in self._sides:
-            families = self._outcomes.families(side)
-            self._sides[side] = families, Tilts(families)
-        return self._sides[side]
-
     def _aim(self, quantity: str, point: fmpq) -> tuple[int, Tilt]:
         """The side and the tilt that make the tail at this point large against the slack."""
-        tilts = self._side(1)[1]
+        tilts = self._tilts(1)
         if quantity in _LEVELS:
             side = -1 if quantity == "quantile" and 2 * point < 1 else 1
             tail = arb(1 - point if side > 0 else point)
             if tail < _CENTRAL_TAIL:
-                return side, self._side(side)[1].for_tail(float(tail.log()))
+                return side, self._tilts(side).for_tail(float(tail.log()))
             return 1, tilts.central
         excess = self._in_units(point - self._ends.least.lower)
         if quantity != "cdf" and excess > tilts.central.mean:
@@ -158,64 +169,87 @@ class Bracket:
             )
         if quantity in ("cdf", "pmf") and excess < tilts.central.mean - 2 * tilts.central.sd:
             shortfall = self._in_units(self._ends.most.upper - point)
-            if (tilt := self._side(-1)[1].for_amount(shortfall, 10 * _CENTRAL_TAIL)).theta:
+            if (tilt := self._tilts(-1).for_amount(shortfall, 10 * _CENTRAL_TAIL)).theta:
                 return -1, tilt
         return 1, tilts.central
 
     def _in_units(self, amount: fmpq) -> float:
         return float(arb(amount / self._outcomes.unit))
 
+    def _by_smoothing(self, request: _Request, indices: Sequence[int], budget: float) -> None:
+        """The points near the middle of many lives."""
+        unit = self._outcomes.unit
+        sd = (self._variance / unit**2).sqrt()
+
+        def near(point: fmpq) -> bool:
+            if request.quantity in _LEVELS:
+                return bool(_LEAST_SMOOTHED_TAIL < point < 1 - _LEAST_SMOOTHED_TAIL)
+            return bool(abs(point - self._mean) < REACH * sd * unit)
+
+        indices = [i for i in indices if near(request.points[i])]
+        if indices and sd > 2.0**-40 and request.quantity != "pmf":
+            if self._smoothings is None:
+                excess = (self._mean - self._ends.least.value) / unit
+                spectrum = Spectrum(self._families(1), excess, self._variance / unit**2)
+                self._smoothings = Smoothings(spectrum, unit)
+            self._refine(request, indices, self._smoothings, 1, budget)
+
     def _on_lattices(self, request: _Request, indices: Sequence[int], budget: float) -> None:
         aims: dict[tuple[int, Tilt], list[int]] = {}
-        terms = sum(len(group.incomes) for group in self._outcomes.random)
-        if self._outcomes.random and (self._central or 2 * STEP_COST * terms <= budget):
+        if (
+            indices
+            and self._outcomes.random
+            and (self._central or fixed_cost(self._families(1)) <= budget)
+        ):
             for i in indices:
                 if not (request.quantity in _LEVELS and request.points[i] == 1):
                     aims.setdefault(self._aim(request.quantity, request.points[i]), []).append(i)
         reasons = {}
         for position, ((side, tilt), members) in enumerate(aims.items()):
-            ladder = self._ladder(request.quantity, side, tilt)
-            before = ladder.spent
-            reason = self._refine(request, members, ladder, side, budget / (len(aims) - position))
+            ladder = self._lattices(request.quantity, side, tilt)
+            before, share = ladder.spent, budget / (len(aims) - position)
+            if request.quantity == "pmf" and ladder.grid is None:
+                self._refine(request, members, ladder, side, share / 20)
+                reason = _ATOM
+            elif self._refine(request, members, ladder, side, share):
+                reason = INTERVALS
+            else:
+                reason = _FLOATS if ladder.finished else _BUDGET
             reasons |= dict.fromkeys(members, reason)
             budget -= ladder.spent - before
         for i in request.unmet(indices):
             request.best[i] = replace(request.best[i], reason=reasons.get(i, _BUDGET))
 
-    def _ladder(self, quantity: str, side: int, tilt: Tilt) -> Ladder:
+    def _lattices(self, quantity: str, side: int, tilt: Tilt) -> Lattices:
         outcomes = self._outcomes
-        # Random rounding leaves only a second-order error in a stop-loss premium.
-        nearest = outcomes.lives <= _MOST_NEAREST and quantity not in ("stop-loss", "tvar")
-        if tilt.theta or (side, nearest) not in self._central:
-            ladder = Ladder(self._side(side)[0], tilt, nearest, outcomes.unit, outcomes.grid)
-            if tilt.theta:
-                return ladder
+        nearest = outcomes.lives <= _MOST_NEAREST and quantity not in _SECOND_ORDER
+        if not tilt.theta and (side, nearest) in self._central:
+            return self._central[side, nearest]
+        ladder = Lattices(self._families(side), tilt, nearest, outcomes.unit, outcomes.grid)
+        if not tilt.theta:
             self._central[side, nearest] = ladder
-        return self._central[side, nearest]
+        return ladder
 
     def _refine(
         self, request: _Request, indices: Sequence[int], ladder: Ladder, side: int, budget: float
-    ) -> str:
-        """Improve these points for as long as it pays, and say why any is still open."""
-        quantity, central = request.quantity, self._side(side)[1].central
-        atoms_only = quantity == "pmf" and ladder.grid is None
-        limit = ladder.spent + budget
-        second_order = quantity in ("stop-loss", "tvar")
+    ) -> bool:
+        """Improve these points while it pays. True if it is the input's intervals that stop it."""
+        limit, before = ladder.spent + budget, math.inf
+        root = 0.5 if request.quantity in _SECOND_ORDER else 1
         if ladder.tails is None:
-            scale = self._side(1)[1].central.mean if quantity in _LEVELS else central.sd
-            ladder.start(0.8 * request.tolerance * scale, budget)
-        if atoms_only:
-            limit = min(limit, ladder.spent + _limits.BALL_WORK / 50)
-        before = math.inf
+            scale = self._mean if request.quantity in _LEVELS else self._variance.abs_upper().sqrt()
+            ladder.start(0.8 * request.tolerance * float(scale / self._outcomes.unit), budget)
         while ladder.tails is not None:
-            request.improve(indices, self._view(ladder.tails, side))
-            if not (indices := request.unmet(indices)):
+            if not (own := request.improve(indices, self._view(ladder.tails, side))):
                 break
-            excess = request.excess(indices)
+            indices, excess = list(own), max(request.excess(own), 1)
             if self._inexact and 0.9 * before < excess < 0.5 / request.tolerance:
-                return _INTERVALS
-            before, ratio = excess, 0.85 / max(excess, 1) ** (0.5 if second_order else 1)
+                return True
+            useful = max(
+                request.excess({i: request.best[i]}) / request.excess({i: own[i]}) for i in own
+            )
+            before, ratio = excess, max(0.85 / excess**root, 1 / (8 if self._inexact else 300))
             left = limit - ladder.spent - _POINT_COST * len(indices)
-            if not ladder.refine(max(ratio, 1 / (8 if self._inexact else 300)), left):
+            if not ladder.refine(ratio, useful**root, left):
                 break
-        return _ATOM if atoms_only else _FLOATS if ladder.finished else _BUDGET
+        return False

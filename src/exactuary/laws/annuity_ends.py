@@ -9,7 +9,7 @@ from functools import cached_property
 
 from flint import arb, fmpq
 
-from exactuary.arithmetic.values import Value, ball, ends, whole_power
+from exactuary.arithmetic.values import Value, ball, whole_power
 from exactuary.certified.enclosure import Enclosure, Span, bounds
 from exactuary.certified.loop import Work
 from exactuary.laws.annuity_contract import Basis
@@ -40,7 +40,7 @@ class _End:
         for group in outcomes.random:
             k = group.first if side > 0 else group.last - 1
             step = max(rational_ends(values[k + 1] - values[k])[0], _ZERO)
-            gaps.append(step * min(ends(income)[0] for income in group.incomes))
+            gaps.append(step * group.income_range[0])
         self._gap = min(gaps, default=_ONE)
 
     def is_at(self, x: fmpq) -> bool:

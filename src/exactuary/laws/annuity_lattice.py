@@ -1,10 +1,10 @@
-"""Ever finer lattices for one side of a portfolio at one tilt, within a budget.
-
-Floats choose the steps here. Whatever they choose, the bounds of a lattice hold.
+"""Ever closer bounds on one side of a portfolio, within a budget: by finer lattices at one tilt,
+or by less smoothing. Floats choose the steps here. Whatever they choose, the bounds hold.
 """
 
 import math
 from collections.abc import Sequence
+from typing import Protocol
 
 from flint import arb, fmpq
 
@@ -14,14 +14,64 @@ from exactuary.kernels import rounded_sum
 from exactuary.kernels.fourier import UP
 from exactuary.kernels.rounded_sum import Family
 from exactuary.kernels.rounded_tails import RoundedTails
+from exactuary.kernels.smoothed_tails import SmoothedTails, Spectrum
 from exactuary.kernels.tilting import Tilt
+from exactuary.laws.annuity_views import Tails
 
 _FINEST = 2.0**-48
 _PILOT_POINTS, _PILOT_POINTS_PER_TERM = 20_000, 300
 
 
-class Ladder:
-    """`tails` is the finest lattice so far, and `spent` the cost of them all.
+class Ladder(Protocol):
+    """`tails` has the closest bounds so far, if there are any, and `spent` is the cost of all."""
+
+    @property
+    def tails(self) -> Tails | None: ...
+    @property
+    def spent(self) -> float: ...
+
+    def start(self, resolution: float, budget: float) -> None:
+        """Make cheap first bounds, or ones of this resolution if they are not dear."""
+
+    def refine(self, ratio: float, useful: float, budget: float) -> bool:
+        """Multiply the resolution by `ratio`, or get as near as the budget allows.
+
+        Do nothing, and return False, unless that is a ratio below `useful`.
+        """
+
+
+class Smoothings:
+    """The ladder of `SmoothedTails`."""
+
+    def __init__(self, spectrum: Spectrum, unit: fmpq) -> None:
+        self._spectrum, self._unit = spectrum, unit
+        self.tails: SmoothedTails | None = None
+        self._stuck = False
+
+    @property
+    def spent(self) -> float:
+        return self._spectrum.spent
+
+    def start(self, resolution: float, budget: float) -> None:
+        if self._spectrum.cost <= budget:
+            smoothing = max(resolution / 2.5, float(self._spectrum.sd) / 1000)
+            self._build(smoothing, budget - self._spectrum.cost)
+
+    def refine(self, ratio: float, useful: float, budget: float) -> bool:
+        if self.tails is None or self._stuck:
+            return False
+        self._build(self.tails.smoothing * min(ratio, 0.7), budget)
+        return True
+
+    def _build(self, smoothing: float, budget: float) -> None:
+        tails = self._spectrum.tails(smoothing, budget, self._unit)
+        self._stuck = tails.smoothing > 1.01 * smoothing
+        if self.tails is None or tails.smoothing < self.tails.smoothing:
+            self.tails = tails
+
+
+class Lattices:
+    """The ladder of `RoundedTails`.
 
     `unit` is the money that 1 stands for in the families. If totals differ by multiples of `grid`,
     that step loses nothing, and is the last.
@@ -48,7 +98,6 @@ class Ladder:
         return self._step <= self._floor
 
     def start(self, resolution: float, budget: float) -> None:
-        """Build a cheap first lattice, or one for this resolution if that is not dear."""
         lives = sum(sum(family.counts) for family in self._families)
         wanted = resolution / (lives if self._nearest else 6 * math.sqrt(lives))
         terms = sum(len(family.counts) for family in self._families)
@@ -65,15 +114,14 @@ class Ladder:
             if self.tails is None and self._fixed <= limit - self.spent:
                 self._build(float(step) * factor, limit - self.spent)
 
-    def refine(self, ratio: float, budget: float) -> bool:
-        """Shrink the step by `ratio`, or as far as the budget allows. False if nothing is gained."""
+    def refine(self, ratio: float, useful: float, budget: float) -> bool:
         if self.tails is None or self.finished or budget <= self._fixed:
             return False
         allowed = max(
             self._cost / (0.8 * (budget - self._fixed)),
             self._longest / (0.9 * rounded_sum.MOST_POINTS),
         )
-        if allowed > 0.75:
+        if allowed > 0.75 * useful:
             return False
         step = self._step * max(min(ratio, 0.7), allowed)
         if self.grid and step < 4 * self._floor and self._floor >= self._step * allowed:

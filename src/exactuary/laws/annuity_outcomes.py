@@ -1,7 +1,6 @@
 """What can happen to each life of a portfolio, in the forms that the kernels take."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,6 +18,7 @@ from exactuary.arithmetic.values import (
     Value,
     ball,
     dyadic,
+    ends,
     height,
     is_zero,
     magnitude,
@@ -51,7 +51,8 @@ class Group:
 
     first: int
     probabilities: list[Value]
-    incomes: Counter[Real]
+    incomes: Sequence[Real]
+    counts: Sequence[int]
 
     @property
     def last(self) -> int:
@@ -59,7 +60,12 @@ class Group:
 
     @cached_property
     def count(self) -> int:
-        return self.incomes.total()
+        return sum(self.counts)
+
+    @cached_property
+    def income_range(self) -> tuple[fmpq, fmpq]:
+        lows, highs = zip(*map(ends, self.incomes), strict=True)
+        return min(lows), max(highs)
 
     @property
     def height(self) -> int:
@@ -103,15 +109,13 @@ class Outcomes:
         for path in paths(cohorts):
             ar, rates = self._rates(path[0])
             for basis in path:
+                cohort = cohorts[basis]
                 shares = [p / endings for p in deaths(ar, rates[basis.age - path[0].age :])]
                 first, *_, last = [t for t, p in enumerate(shares) if not is_zero(p)] * 2
-                incomes: Counter[Real] = Counter()
-                for income, count in zip(
-                    cohorts[basis].incomes, cohorts[basis].counts, strict=True
-                ):
-                    incomes[income] += count
                 probabilities = [p for p in shares[first : last + 1] for _ in range(endings)]
-                self.groups[basis] = Group(first * endings, probabilities, incomes)
+                self.groups[basis] = Group(
+                    first * endings, probabilities, cohort.incomes, cohort.counts
+                )
         self.random = [group for group in self.groups.values() if group.last > group.first]
         """The groups that have more than one outcome."""
 
@@ -129,14 +133,14 @@ class Outcomes:
     def grid(self) -> fmpq | None:
         """A step that divides the difference of any two totals, if they are rational."""
         last = max((group.last for group in self.random), default=0)
-        incomes = [income for group in self.random for income in group.incomes]
-        steps = _gcd(value - self.values[0] for value in self.values[1 : last + 1]), _gcd(incomes)
-        return steps[0] * steps[1] if steps[0] and steps[1] else None
+        step = _gcd(value - self.values[0] for value in self.values[1 : last + 1])
+        income = step and _gcd(income for group in self.random for income in group.incomes)
+        return step * income if step and income else None
 
     @cached_property
     def _reaches(self) -> tuple[fmpq, fmpq]:
         """Powers of 2 above every income, and above every value."""
-        incomes = (self.number(income) for group in self.random for income in group.incomes)
+        incomes = (group.income_range[1] for group in self.random)
         return _power_above(incomes), _power_above(self.values)
 
     @property
@@ -156,10 +160,11 @@ class Outcomes:
             probabilities, probability_errors = (
                 np.repeat(x, self._endings)[::side] for x in shares
             )
-            scales = _floats(self.number(x) / self._reaches[0] for x in group.incomes)
+            per = ball(1 / self._reaches[0])
+            scales = _merged(*_floats(per * ball(x) for x in group.incomes), group.counts)
             error = float(2 * errors[group.last] + UNIT * abs(own[-1] - own[0])) * UP
             shape = np.abs(own - own[0]), error, probabilities, probability_errors
-            families.append(Family(*shape, *scales, list(group.incomes.values())))
+            families.append(Family(*shape, *scales))
         return families
 
     @cached_property
@@ -172,7 +177,7 @@ class Outcomes:
         """Each life, with equal incomes together, since their outcomes merge."""
         by_income: dict[Real, list[Group]] = {}
         for group in self.random:
-            for income, count in group.incomes.items():
+            for income, count in zip(group.incomes, group.counts, strict=True):
                 by_income.setdefault(income, []).extend([group] * count)
         return [(group, income) for income, groups in by_income.items() for group in groups]
 
@@ -189,7 +194,9 @@ class Outcomes:
                 before, alike = (before, alike + 1) if income == previous else (size, 1)
                 products += size * len(group.probabilities)
                 merged = before * min(math.comb(kinds + alike - 1, min(alike, kinds - 1)), 10**30)
-                size, previous = min(size * len(group.probabilities), merged, 1e30), income
+                size, previous = min(size * len(group.probabilities), merged), income
+                if products > 1e15:
+                    return math.inf, math.inf, math.inf
                 if self.grid is not None:
                     reach += self.number(income) * self._excess(group, group.last, 1)
                     size = min(size, float(min(reach / self.grid, 10**30)) + 1)
@@ -238,3 +245,15 @@ def _floats(numbers: Iterable[Value]) -> tuple[Floats, Floats]:
     values = np.maximum(np.array(list(map(float, balls))), 0)
     radii = np.array([float(x.rad()) for x in balls])
     return values, (radii + 2 * UNIT * values) * UP + TINY
+
+
+def _merged(
+    scales: Floats, errors: Floats, counts: Sequence[int]
+) -> tuple[Floats, Floats, list[int]]:
+    """The distinct scales, each with the greatest of its errors and the sum of its counts."""
+    distinct, places = np.unique(scales, return_inverse=True)
+    worst, totals = np.zeros_like(distinct), [0] * len(distinct)
+    np.maximum.at(worst, places, errors)
+    for place, count in zip(places.tolist(), counts, strict=True):
+        totals[place] += count
+    return distinct, worst, totals
