@@ -38,8 +38,8 @@ def render(results: Sequence[Result]) -> str:
         if name is None:
             rows += [[""] * 6] * bool(rows) + [[f"{100 * (level or 0)}%", "true", *row, "", ""]]
         else:
-            error = (Decimal(reserve.details[f"error_{end}"]) for end in ("lower", "upper"))
-            rows.append(["", name, *row, _between(*error, places), _figure(enough[0], 6)])
+            low, high = (Decimal(reserve.details[f"error_{end}"]) for end in ("lower", "upper"))
+            rows.append(["", name, *row, _between(low, high, places), _figure(enough[0], 6)])
     table = table_text(_HEADER, rows, right=[0, 2, 3, 4, 5])
     return "\n\n".join([results_table.render(moments), table, _LEGEND])
 

@@ -46,7 +46,8 @@ class Enumeration:
 
     def _stop_loss(self, x: fmpq) -> Value:
         """E[(K - x)+], from terms that are not negative."""
-        k, total = int(x.ceil()), fmpq(0)
+        k = int(x.ceil())
+        total: Value = fmpq(0)
         for key, mass in self._few:
             if (i := bisect_left(self._keys, k - key)) < len(self._keys):
                 total += mass * (self._premiums[i] + (self._keys[i] + key - k) * self._tails[i])

@@ -39,7 +39,8 @@ class _Sums:
     def _untilt(self, x: int | fmpq) -> arb:
         weights = self.weights
         power = _exactly(weights.tilt) * (weights.pivot - x * 2**weights.level) + weights.exponent
-        return arb((1, power.floor())) * arb(2) ** (power - power.floor())
+        factor: arb = arb((1, power.floor())) * arb(2) ** (power - power.floor())
+        return factor
 
     def chernoff(self, x: fmpq) -> arb:
         """At least E[2^(tilt (K - x))]."""
@@ -55,10 +56,12 @@ class _Sums:
         totals, moments = self._totals[block + 1 :], self._moments[block + 1 :]
         far, lag = self._far[: len(totals)], self._near[length]
         rest = totals @ far
-        total = head @ self._near[:length] + lag * rest
-        moment = head @ self._near_moments[:length]
-        moment += lag * (length * rest + moments @ far + totals @ self._far_moments[: len(totals)])
-        total, moment = (arb(float(x), TINY) * arb(1, self._rounding) for x in (total, moment))
+        later = length * rest + moments @ far + totals @ self._far_moments[: len(totals)]
+        sums = (
+            head @ self._near[:length] + lag * rest,
+            head @ self._near_moments[:length] + lag * later,
+        )
+        total, moment = (arb(float(x), TINY) * arb(1, self._rounding) for x in sums)
         if not early:
             return total, moment
         lead = self._untilt(self.weights.start) / self._untilt(k)

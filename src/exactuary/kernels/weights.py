@@ -6,6 +6,7 @@ tail the bulk. docs/bounds/annuities.md has the derivations.
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,7 @@ _SPARSE_PAIRS = 6
 """Pairs of non-zero entries, for each entry of the result, up to which they are multiplied out."""
 
 
-def exp2(x: Floats) -> Floats:
+def exp2(x: NDArray[np.floating[Any]]) -> Floats:
     """2^x for x <= 1000, where x may itself carry one rounding. Underflow aside, see `EXP2_ERROR`.
 
     Above -1100, that rounding costs 1100 log 2 < 763 units. The Taylor series at 0 <= t < log 2
@@ -35,7 +36,7 @@ def exp2(x: Floats) -> Floats:
     series = np.ones_like(t)
     for k in range(17, 0, -1):
         series = 1 + series * t / k
-    return np.ldexp(series, whole.astype(np.int32))
+    return np.asarray(np.ldexp(series, whole.astype(np.int32)))
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ class AnnuityPortfolio(Law):
 
         Each result has its `table` and `age` in `details`. Select tables give their ultimate rates.
         """
-        orders, results = self._quantities["cumulant"].points(orders), []
+        points, results = self._quantities["cumulant"].points(orders), []
         terms = {
             name: getattr(self._keys, name)
             for name in ("interest", "payments_per_year", "timing", "fractional")
@@ -111,7 +111,7 @@ class AnnuityPortfolio(Law):
             for age in ages:
                 life = AnnuityPortfolio(lives=[{"age": age}], table=table, close=True, **terms)
                 life._units = units
-                for result in life._ask("cumulant", orders, **options):
+                for result in life._ask("cumulant", points, **options):
                     results.append(result._moved(result._at, table=name, age=str(age)))
         return ResultArray(results)
 

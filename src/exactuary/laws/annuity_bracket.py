@@ -204,7 +204,7 @@ class Bracket:
             for i in indices:
                 if not (request.quantity in _LEVELS and request.points[i] == 1):
                     aims.setdefault(self._aim(request.quantity, request.points[i]), []).append(i)
-        reasons = {}
+        reasons: dict[int, str] = {}
         for position, ((side, tilt), members) in enumerate(aims.items()):
             ladder = self._lattices(request.quantity, side, tilt)
             before, share = ladder.spent, budget / (len(aims) - position)

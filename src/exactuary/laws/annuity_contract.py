@@ -98,7 +98,7 @@ class Contract:
     ) -> dict[Basis, list[T]]:
         """Cumulants 1..order for each basis, with one recursion for all the ages of a table."""
         year = self.treatment.year(ar, self.discount(ar), self.instalments)
-        found = {}
+        found: dict[Basis, list[T]] = {}
         for path in paths(bases):
             by_age = annuity.backward(ar, path[0].rates(ar), year, order)
             found |= {basis: self._timed(ar, by_age[basis.age - path[0].age]) for basis in path}
@@ -116,7 +116,7 @@ class Contract:
                 return annuity.by_definition(ar, rates, self.treatment.year(ar, discount, m), order)
             return self.treatment.closed_form(ar, rates, discount, m, order)
 
-        found = {}
+        found: dict[Basis, list[T]] = {}
         for path in paths(bases):
             rates = path[0].rates(ar)
             found |= {b: self._timed(ar, cumulants(rates[b.age - path[0].age :])) for b in path}

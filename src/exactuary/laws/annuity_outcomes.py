@@ -187,7 +187,7 @@ class Outcomes:
             return math.inf, math.inf, math.inf
         products, sizes = 0.0, []
         for half in halves(self.lives):
-            size, reach, lives = 1.0, fmpq(0), self._listed[half]
+            size, reach, lives = 1.0, 0.0, self._listed[half]
             kinds = max((g.last for g, _ in lives), default=0) + 1
             before, alike, previous = 1.0, 0, None
             for group, income in lives:
@@ -198,8 +198,9 @@ class Outcomes:
                 if products > 1e15:
                     return math.inf, math.inf, math.inf
                 if self.grid is not None:
-                    reach += self.number(income) * self._excess(group, group.last, 1)
-                    size = min(size, float(min(reach / self.grid, 10**30)) + 1)
+                    steps = self.number(income) * self._excess(group, group.last, 1) / self.grid
+                    reach += float(ball(steps))
+                    size = min(size, reach + 1)
             sizes.append(size)
         return products, min(sizes), max(sizes)
 
