@@ -9,6 +9,9 @@ NUMBER_LENGTH = 200_000
 EXPONENT = 100_000
 """Size of the decimal exponent in one number."""
 
+EXPONENT_TOTAL = 400_000_000
+"""Sum of the long exponents in one model or list of points, since each unit of one takes memory."""
+
 COUNT = 10**18
 """A whole-number parameter, or an amount in lattice units."""
 

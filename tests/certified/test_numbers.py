@@ -39,7 +39,24 @@ def test_input_is_exact(given, meant):
 
 
 @pytest.mark.parametrize(
-    "bad", ["", ".", "1/0", "1,5", "nan", "2**3", "1/2/3", "1 +/- -1", True, None, np.inf, [1], 1j]
+    "bad",
+    [
+        "",
+        ".",
+        "1/0",
+        "1,5",
+        "nan",
+        "2**3",
+        "1/2/3",
+        "1/2%",
+        "2 +/- 1%",
+        "1 +/- -1",
+        True,
+        None,
+        np.inf,
+        [1],
+        1j,
+    ],
 )
 def test_what_is_not_a_number_is_refused(bad):
     with pytest.raises(InputError):

@@ -23,6 +23,8 @@ def test_too_many_points_are_refused_before_they_are_made():
         parse_ranges("0:1e30")
     with pytest.raises(LimitError):
         parse_points(range(10**30))
+    with pytest.raises(LimitError, match="exponents add up"):
+        parse_points(["1e99999"] * 24_000)
 
 
 def test_arrays_keep_their_exact_values():

@@ -66,6 +66,8 @@ def test_intervals_give_the_whole_range_and_no_more():
 
 
 def test_limits():
+    with pytest.raises(ex.InputError, match="possible up to n = 0"):
+        ex.Exchangeable(moments=["1e5000"])
     with pytest.raises(ex.LimitError, match="at most 20,000 events"):
         ex.Exchangeable(moments=[1] * 20_001)
     with pytest.raises(ex.InputError, match="n: 3 events need that many moments"):

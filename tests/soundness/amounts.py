@@ -242,7 +242,7 @@ def linear_combination(random):
             pmf = convolve(pmf, _spread(term.masses, weight))
         return on_lattice(model, list(map(Fraction, pmf)))
     parts = [
-        (_spread(t.masses, w), lambda x, w=w, mgf=t.mgf or _mgf(t.masses, 1): mgf(w * x))
+        (_spread(t.masses, w), lambda x, w=w, t=t: (t.mgf or _mgf(t.masses, 1))(w * x))
         for w, t in terms
     ]
     return _independent(model, parts, 1, random.choice([30, 200]))

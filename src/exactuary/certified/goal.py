@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq
 
 from exactuary import _limits
 from exactuary._errors import InputError, LimitError
@@ -14,7 +14,7 @@ from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.values import ball, magnitude
 from exactuary.certified.enclosure import Enclosure, FloatBlock, bounds
 from exactuary.certified.numbers import parse_rational, parse_whole, show
-from exactuary.certified.rounding import BINARY, Mode, round_binary, round_decimal
+from exactuary.certified.rounding import BINARY, Mode, decimal_exponent, round_binary, round_decimal
 
 _LOG10_2 = math.log10(2)
 
@@ -100,17 +100,17 @@ class Goal:
         if not x.is_finite():
             return False
         mantissa, exponent = x.mid().man_exp()
-        per_decimal, per_binary = _grids(int(mantissa.bit_length() + exponent), self.digits)
-        return not ((x * per_decimal).contains_integer() or (x * per_binary).contains_integer())
+        size = int(mantissa.bit_length() + exponent)
+        per_step = _per_decimal_step(self.digits - 1 - decimal_exponent(size - 2), self.digits)
+        return not (
+            (x * per_step).contains_integer() or (x * arb((1, 55 - size))).contains_integer()
+        )
 
 
 @lru_cache(maxsize=4096)
-def _grids(size: int, digits: int) -> tuple[arb, arb]:
-    """The reciprocals of the two steps in `Goal._clear_of_ties`."""
-    with precision(4 * digits + 192):
-        least = ((size - 2) * arb(2).log() / arb(10).log()).lower().floor().unique_fmpz()
-        assert least is not None
-        return 2 * arb(10) ** (digits - 1 - least), arb((fmpz(1), fmpz(55 - size)))
+def _per_decimal_step(shift: int, digits: int) -> arb:
+    """2 * 10^shift. The caller's precision is 64 bits more than `digits` need."""
+    return 2 * arb(10) ** shift
 
 
 def make_goal(digits: object = None, rtol: object = None, exact: bool = False) -> Goal:

@@ -3,7 +3,11 @@
 import math
 import numbers
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -17,6 +21,18 @@ _DECIMAL = re.compile(r"([+-]?)([0-9]*+)(?:\.([0-9]*+))?(?:e([+-]?[0-9]++))?(?: 
 _HEX = re.compile(r"([+-]?)0x([0-9a-f]*+)(?:\.([0-9a-f]*+))?(?:p([+-]?[0-9]++))?", re.I)
 _PLUS_MINUS = re.compile(r"\+/-|±")
 _GROUPING = re.compile(r"(?<=[0-9])_(?=[0-9])")
+
+_exponents: ContextVar[list[int] | None] = ContextVar("exponents", default=None)
+
+
+@contextmanager
+def limited_in_total() -> Iterator[None]:
+    """Refuse many short texts such as "1e99999" before their exact values fill the memory."""
+    token = _exponents.set(_exponents.get() or [0])
+    try:
+        yield
+    finally:
+        _exponents.reset(token)
 
 
 def parse_real(value: object) -> Real:
@@ -32,6 +48,8 @@ def parse_real(value: object) -> Real:
     parts = _PLUS_MINUS.split(value)
     if len(parts) != 2:
         return _from_text(value, value)
+    if ("%" in parts[0]) != ("%" in parts[1]):
+        raise InputError(f"{quote(value)} is ambiguous: put % on both sides of +/- or on neither")
     middle, radius = (_from_text(part, value) for part in parts)
     if radius < 0:
         raise InputError(f"the radius in {quote(value)} is negative")
@@ -86,6 +104,8 @@ def _from_text(text: str, whole: str) -> fmpq:
     number = _from_literal(top, whole)
     if not slash:
         return number
+    if "%" in bottom:
+        raise InputError(f"{quote(whole)} is ambiguous: write the percentage as a decimal")
     divisor = _from_literal(bottom, whole)
     if divisor == 0:
         raise InputError(f"{quote(whole)} divides by zero")
@@ -111,8 +131,19 @@ def _from_literal(text: str, whole: str) -> fmpq:
         )
     if sign == "-":
         mantissa = -mantissa
-    scale = fmpz(base) ** abs(shift)
+    if abs(shift) > 400 and (total := _exponents.get()) is not None:
+        total[0] += abs(shift) if base == 10 else abs(shift) * 3 // 10
+        if total[0] > _limits.EXPONENT_TOTAL:
+            raise LimitError(
+                f"the exponents add up to over the limit of {_limits.EXPONENT_TOTAL:,}"
+            )
+    scale = _power(base, abs(shift))
     return fmpq(mantissa * scale) if shift >= 0 else fmpq(mantissa, scale)
+
+
+@lru_cache(maxsize=64)
+def _power(base: int, exponent: int) -> fmpz:
+    return fmpz(base) ** exponent
 
 
 def _exponent(text: str, most: int, whole: str) -> int:

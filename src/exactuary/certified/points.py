@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from exactuary import _limits
 from exactuary._errors import InputError, LimitError
-from exactuary.certified.numbers import parse_rational
+from exactuary.certified.numbers import limited_in_total, parse_rational
 
 _SMALL = 1 << 62
 
@@ -71,9 +71,11 @@ def parse_points(at: object) -> Points:
     _check_count(len(items))
     if all(type(x) is int and abs(x) < _SMALL for x in items):
         return Points(np.array(items, dtype=np.int64))
-    return Points([parse_rational(x) for x in items])
+    with limited_in_total():
+        return Points([parse_rational(x) for x in items])
 
 
+@limited_in_total()
 def parse_ranges(text: str) -> Points:
     """Points as the command line gives them: "0,5,10:40:10". A range includes its end."""
     ranges = []

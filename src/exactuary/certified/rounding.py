@@ -21,7 +21,11 @@ Mode: TypeAlias = Literal["nearest", "down", "up"]
 BINARY = {"binary64": (53, -1074, 1024), "binary32": (24, -149, 128)}
 """Significand bits, exponent of the least subnormal, and exponent of overflow."""
 
-_LOG10_2 = fmpq(301029995663981195213738894724493, 10**33)
+
+def decimal_exponent(binary_exponent: int) -> int:
+    """A whole e with 10^e <= 2^binary_exponent; the greatest, or one less, below 10^30."""
+    log10_of_2 = 301029995663981195213738894724493  # rounded down, in units of 10^-33
+    return binary_exponent * (log10_of_2 + (binary_exponent < 0)) // 10**33
 
 
 def round_decimal(x: Value, digits: int, mode: Mode = "nearest") -> Decimal:
@@ -31,7 +35,7 @@ def round_decimal(x: Value, digits: int, mode: Mode = "nearest") -> Decimal:
     if x == 0:
         return Decimal(0)
     size = magnitude(x)
-    shift = digits - 1 - int((size * _LOG10_2).floor())  # off by one at most
+    shift = digits - 1 - decimal_exponent(size)  # the loop below corrects it
     if abs(shift) > decimal.MAX_EMAX - 2 * digits - 10:
         raise LimitError("a result's decimal exponent is past the limit of 10^18")
     if isinstance(x, arb) and abs(size) < 4 * (x.bits() + 4 * digits) + 2000:

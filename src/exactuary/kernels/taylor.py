@@ -86,11 +86,12 @@ def waring_row(moments: Sequence[fmpq], bits: int) -> ScaledRow:
     and (1 - mu_1)^n as for independent events; an exact row replaces a scale of similar size.
     """
     n = len(moments) - 1
-    depth = max(n, -magnitude(moments[-1]))
+    last = max(0, -magnitude(moments[-1]))
+    depth = max(n, last)
     if n and 0 < moments[1] < 1:
         with precision(64):
             depth = max(depth, int(-n * float(arb(1 - moments[1]).log_base(2))))
-    width = min(depth, 16 * n - magnitude(moments[-1])) + n // 8 + bits + 256
+    width = min(depth, 16 * n + last) + n // 8 + bits + 256
     while True:
         row = shifted(moments, common_denominator(moments, 1.2 * width) or fmpz(1) << width)
         if (accuracy := row.accuracy()) >= bits:

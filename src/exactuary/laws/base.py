@@ -17,7 +17,7 @@ from exactuary.certified.array import ResultArray
 from exactuary.certified.enclosure import Enclosure, FloatBlock
 from exactuary.certified.goal import Goal, make_goal
 from exactuary.certified.loop import Work
-from exactuary.certified.numbers import to_text
+from exactuary.certified.numbers import limited_in_total, to_text
 from exactuary.certified.points import Points, is_many
 from exactuary.certified.result import Result
 from exactuary.laws.keys import Keys, export, has_interval, longest, validate
@@ -98,7 +98,7 @@ class Law:
         names = list(self._schema.model_fields)
         if len(values) > len(names) or any(name in keys for name in names[: len(values)]):
             raise InputError(f"{self.model} takes each of these once: {', '.join(names)}")
-        with collecting_notes() as self._notes:
+        with limited_in_total(), collecting_notes() as self._notes:
             self._keys = validate(self._schema, dict(zip(names, values, strict=False)) | keys)
         self._prepare()
 
