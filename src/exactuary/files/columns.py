@@ -140,8 +140,8 @@ def _check_index(table: Table, column: int, first: str, key: str, kind: _Kind) -
             order = ", ".join(str(kind.start + step) for step in range(3))
             raise table.error(
                 f"has {quote(cell)} where {due} is due, since {key} lists its entries for {order},"
-                " ... with no gaps; complete the rows, or set index = false to take them as they"
-                " come",
+                " ... with no gaps; complete the rows, or take them as they come with"
+                f' {key} = {{file = "...", index = false}}',
                 i,
                 column,
             )
