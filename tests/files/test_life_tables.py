@@ -75,12 +75,16 @@ def test_errors(read, text, message):
 
 def test_a_saved_model_needs_no_file(tmp_path):
     file = tmp_path / "t.csv"
-    file.write_text("age,men,comment\n98,0.25,a\n99,0.4,b\n100,1,c\n")
+    file.write_text("age,men,comment\n98,0.25,a\n99,0.4,b\n100,1,c\n101,,d\n")
     law = ex.AnnuityPortfolio(lives=[{"age": 98}], table=file, interest=0)
     file.unlink()
     assert law.to_dict()["table"] == EXPECTED
     assert str(ex.from_dict(law.to_dict()).mean()) == "2.2"
-    assert "'men' was read as q_x" in law.notes[0] and "not used: column 'comment'" in law.notes[1]
+    assert [note.removeprefix(f"{file}: ") for note in law.notes] == [
+        "column 'men' was read as q_x",
+        "column 'men' is empty outside rows 2 to 4",
+        "not used: column 'comment'",
+    ]
 
 
 def test_table_809_is_the_built_in_one_and_does_not_load_pandas(tmp_path):

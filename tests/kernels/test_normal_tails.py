@@ -23,6 +23,11 @@ def test_the_quantile_has_relative_accuracy_in_the_tails_and_at_the_median(level
         assert lower < q(level) < upper
 
 
+def test_a_far_tail_keeps_its_accuracy():
+    with precision(150):
+        assert normal_tail(arb(10**8) / 3).rel_accuracy_bits() > 90
+
+
 def test_the_median_is_exactly_zero():
     assert normal_quantile(fmpq(1, 2)) == 0
 

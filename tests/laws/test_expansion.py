@@ -128,3 +128,8 @@ def test_tail_integrals_say_when_they_pass_a_turn():
 def test_amounts_from_the_turning_point_on_are_refused(x):
     with pytest.raises(ex.InputError, match=r"about -1\.3047619; ask for an amount above"):
         ex.Cumulants(cumulants=[0, 1, "1.4"]).cdf(x, approximation="normal-power")
+
+
+def test_a_slope_of_unknown_sign_leaves_the_cdf_undecided():
+    result = ex.Cumulants(cumulants=[0, 1, 0, "8 +/- 1"]).cdf(1, approximation="cornish-fisher:3")
+    assert (result.status, result.lower, result.upper) == ("undecided", 0, 1)

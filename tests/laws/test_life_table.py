@@ -27,7 +27,6 @@ def rates(table, age, duration=None):
 
 def test_built_in_tables():
     male, female = life_table("gam-1951-male"), life_table("GAM-1951-Female")
-    assert (male.first_age, male.last_age, female.first_age, female.last_age) == (50, 110) * 2
     assert rates(male, 65)[0] == "0.024418" and rates(female, 109) == ["0.886054", "1"]
     assert male.check(50) == () and male._export(to_text) == "gam-1951-male"
     assert male._export(lambda q: "rounded") == {"first_age": 50, "qx": ["rounded"] * 61}

@@ -38,7 +38,9 @@ def read_life_table(reference: Reference, folder: Path) -> Mapping[str, object]:
     Besides the reader's options, a reference may have `column` or `part` to choose among several
     tables, and `values` and `per` to say what the numbers are.
     """
-    keys = dict(reference) if isinstance(reference, Mapping) else {"file": reference}
+    keys: dict[str, object] = (
+        dict(reference) if isinstance(reference, Mapping) else {"file": reference}
+    )
     name = str(keys.get("file")).strip()
     numbered = name.lower().startswith("soa:")
     if numbered or name.lower().endswith((".xml", ".xtbml")):
@@ -119,6 +121,9 @@ def _cells(table: Table, ages: int, column: int, numbers: list[str]) -> list[Cel
         except InputError as error:
             raise table.error(f"an age {error.cause}", index, ages) from None
         cells.append(Cell(age, numbers[index], table.error("", index, column).place[0]))
+    if len(cells) < len(numbers):
+        span = f"rows {table.rows[filled[0]]} to {table.rows[filled[-1]]}"
+        table.note(f"column {table.label(column)} is empty outside {span}")
     return cells
 
 
@@ -129,7 +134,8 @@ def _only_rates(table: Table, columns: list[int]) -> int:
     choices += [[c for c in numeric if table.names[c] and not _subject(table, c)], numeric]
     found = next((choice for choice in choices if choice), [])
     if not found:
-        raise InputError(f"needs a column 'qx' or 'lx'; it has {table.listing()}", table.file)
+        cause = f"needs a column 'qx' or 'lx' with numbers in it; it has {table.listing()}"
+        raise InputError(cause, table.file)
     if len(found) > 1:
         raise InputError(
             f"has several columns that could be the table ({', '.join(map(table.label, found))});"

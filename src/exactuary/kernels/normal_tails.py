@@ -9,8 +9,9 @@ def normal_density(y: arb) -> arb:
 
 
 def normal_tail(y: arb) -> arb:
-    """1 - Phi(y)."""
-    return (y / arb(2).sqrt()).erfc() / 2
+    """1 - Phi(y), from the ends of y: far out, Arb's erfc loses all accuracy on a ball."""
+    x = y / arb(2).sqrt()
+    return x.lower().erfc().union(x.upper().erfc()) / 2 if x.is_finite() else arb(0).union(arb(1))
 
 
 def normal_quantile(level: fmpq) -> arb:

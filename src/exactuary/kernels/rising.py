@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from flint import arb, arb_poly, fmpq_poly
 
+from exactuary.arithmetic.precision import current_bits
+
 _STEPS = 1000
 
 
@@ -28,8 +30,8 @@ class Rise:
 
     @property
     def exhausted(self) -> bool:
-        """Whether the steps have run out, so that more precision would not help."""
-        return self._steps >= _STEPS
+        """Whether it is the steps that have run out, so that more precision would not help."""
+        return self._steps >= _STEPS and 2 * current_bits() > _STEPS and self._slope(self.reach) > 0
 
     def rises_to(self, x: arb) -> bool | None:
         """Whether the curve is increasing on [0, x], for x > 0."""
@@ -63,7 +65,7 @@ class Rise:
         """Try one step. With the slope as the sum of c_j u^j for u in [0, 1] across the step, it
         is at least c_0 plus the negative c_j. If no c_j is negative, that covers all u >= 0."""
         end = (self.reach + self._step).mid()
-        if self.exhausted or not end > self.reach:
+        if self._steps >= _STEPS or not end > self.reach:
             return False
         self._steps += 1
         local = self._slope(arb_poly([self.reach, end - self.reach])).coeffs()
