@@ -1,7 +1,10 @@
 """`exactuary audit`."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -92,11 +95,9 @@ def command(
             if written and read and written.resolve() == Path(read).resolve():
                 raise InputError("is an input of this audit; write the report elsewhere", read)
     versions = {} if peer is None else PEERS[peer].versions()
-    if peer is not None:
-        python, words = PEERS[peer].function, PEERS[peer].words
-    else:
-        words = None
-    code = None if results is not None else auditing.make_program(python, words or program, seconds)
+    code = None if peer is None else PEERS[peer].program(seconds)
+    if python is not None or program is not None:
+        code = auditing.make_program(python, program, seconds)
     with out.stopping_at_once():
         source = reference or vectors(
             suite=suite, quantities=quantities, at=at, type=type or "binary64"
@@ -109,15 +110,25 @@ def command(
             sitting = auditing.for_code(source, quantities, at, type, reading)
     sitting.reference = reference or f"the suite {suite}"
     if code is not None:
-        sitting.ask_program(code)
+        with unwinding():
+            sitting.ask_program(code)
+    sitting.candidate, sitting.versions = peer or sitting.candidate, versions
     with out.stopping_at_once():
         audit = sitting.report(tolerance)
-    audit = replace(
-        audit, candidate=peer or audit.candidate, versions={**versions, **audit.versions}
-    )
     deliver(audit, audit_text, format, output, report)
-    codes = {"pass": 0, "fail": out.AUDIT_FAILED, "undecided": out.UNDECIDED}
-    click.get_current_context().exit(codes[audit.verdict])
+
+
+@contextmanager
+def unwinding() -> Iterator[None]:
+    """Leave by an exception on SIGTERM too, so that a candidate and its children are stopped."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def deliver(
@@ -127,7 +138,7 @@ def deliver(
     output: Path | None,
     report: Path | None,
 ) -> None:
-    """Write the report. If it goes to a file, the verdict is still shown."""
+    """Write the report, and exit with its verdict. That is shown even if a file gets the rest."""
     writers = (text, Audit.to_json, Audit.to_csv, Audit.to_junit, Audit.to_html)
     chosen = out.format_for(format, output, xml="junit", html="html")
     if report is not None:
@@ -137,6 +148,8 @@ def deliver(
     out.emit(writers[FORMATS.index(chosen)](audit), output)
     if output is not None:
         click.echo(repr(audit), err=True)
+    codes = {"pass": 0, "fail": out.AUDIT_FAILED, "undecided": out.UNDECIDED}
+    click.get_current_context().exit(codes[audit.verdict])
 
 
 def audit_text(audit: Audit) -> str:

@@ -2,19 +2,24 @@
 
 import hashlib
 import os
+import platform
 import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TypedDict, Unpack
 
+import flint
+
+import exactuary
 from exactuary._errors import InputError, LimitError
 from exactuary.certified import progress
-from exactuary.certified.numbers import parse_rational, show, to_text
+from exactuary.certified.numbers import parse_rational, show
 from exactuary.files.options import ReadOptions
 from exactuary.guard import functions
 from exactuary.guard.answers import MISSING, Answer, request
 from exactuary.guard.cases import Group
+from exactuary.guard.certifying import case_name
 from exactuary.guard.choosing import choose, names_of
 from exactuary.guard.flags import FLAGS
 from exactuary.guard.functions import Function
@@ -52,6 +57,7 @@ class Sitting:
     notes: list[str] = field(default_factory=list)
     flags: dict[str, str] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
 
     def sign(self, path: object) -> None:
         """Record the checksum of an input, if it is a file."""
@@ -88,13 +94,13 @@ class Sitting:
         for path in [program.file] if program.greets else program.words:
             self.sign(path)
 
-    def report(self, tolerance: Tolerance) -> Audit:
+    def report(self, tolerance: Tolerance, narrow: bool = True) -> Audit:
         verdicts: list[Verdict] = []
         found: list[Symptom] = []
         groups = [group for group in self.groups if group.cases]
         for group in groups:
             answers = [self.answers.get(case.id, MISSING) for case in group.cases]
-            judged = judge(group, answers, tolerance, self.type)
+            judged = judge(group, answers, tolerance, self.type, narrow)
             found += symptoms(group, answers, judged, self.type, tolerance.printed)
             verdicts += judged
         if not verdicts:
@@ -118,6 +124,12 @@ class Sitting:
             {group.id: group.model for group in groups},
             {flag: meanings.get(flag, "") for flag in used},
             self.checksums | own,
+            self.versions
+            | {
+                "exactuary": exactuary.__version__,
+                "python-flint": flint.__version__,
+                "Python": platform.python_version(),
+            },
         )
 
     def _remarks(self, verdicts: Sequence[Verdict], tolerance: Tolerance) -> list[str]:
@@ -233,7 +245,7 @@ def for_code(
     except InputError as error:
         sitting.notes.append(f"the reference is for the model as entered, because: {error}")
         figures = [
-            Figure(name if x is None else f"{name}/{to_text(x)}", name, x, MISSING)
+            Figure(case_name(name, x), name, x, MISSING)
             for name, points in choose(source, quantities, at).items()
             for x in points
         ]

@@ -81,6 +81,10 @@ def is_settled(ends: Ends, type: str) -> bool:
     )
 
 
+def case_name(quantity: str, at: Point) -> str:
+    return quantity if at is None else f"{quantity}/{to_text(at)}"
+
+
 def make_case(
     id: str, quantity: str, at: Point, ends: Ends, type: str, flags: Iterable[str] = ()
 ) -> Case:

@@ -23,7 +23,7 @@ from exactuary.laws.lattice import LatticeLaw
 from exactuary.laws.request import Method
 
 _METHOD_WORK = 3e7
-"""What a plain recursion may cost, in the unit of `Work.afford`: a few seconds."""
+"""What a plain recursion may cost, in the unit of `Work.afford`: about a second."""
 
 _TUNED = "the tuned path, in balls, to twice the digits"
 _BOUNDS = "the tuned path, which gives only bounds"
@@ -117,8 +117,11 @@ def _recompute(
     if law._default_rtol(quantity) is None:
         methods = law._methods().values() if law._method_serves(quantity) else ()
         for method in methods:
-            cases = [case for case, at in left.items() if _is_cheap(law, method, case, at)]
-            how = {"method": method.name, "arithmetic": "interval"}
+            # One pass at a fixed width: where a method cancels badly, the next one takes over.
+            widths = {case: _bits(law, method, case, at) for case, at in left.items()}
+            cases = [case for case in widths if widths[case]]
+            bits = max(widths.values(), default=0)
+            how = {"method": method.name, "arithmetic": f"interval:{bits}"}
             with suppress(InputError):  # the method does not apply here, or is past a limit
                 for case, ends in _settled(law, quantity, cases, left, type, DIGITS, how):
                     yield f"the method {method.name}, in MPFR intervals", case, ends
@@ -147,10 +150,10 @@ def _settled(
             yield case, ends
 
 
-def _is_cheap(law: Law, method: Method, case: Case, at: Point) -> bool:
-    """Whether the method reaches this case in time. The stated value only steers the estimate."""
+def _bits(law: Law, method: Method, case: Case, at: Point) -> int:
+    """The width for this method, or 0 if it is too slow. The stated value only steers this."""
     if case.value is None:
-        return False
+        return 0
     value = Decimal(case.value)
     size = (int(at.floor()) if at else 0) + 2  # the order of a cumulant
     try:
@@ -161,11 +164,11 @@ def _is_cheap(law: Law, method: Method, case: Case, at: Point) -> bool:
             size = law._method_size(size if most is None else min(size, most + 1))
         # A method gives a tail as a complement, which loses as many bits as the tail is small.
         depth = 0 if case.quantity == "pmf" else max(-4 * value.adjusted(), 0)
-        bits = 4 * DIGITS + depth + int(method.loss(size))
+        bits = 8 * DIGITS + depth + int(method.loss(size))
         method.afford(Work(Ball(bits), budget=_METHOD_WORK), size)
     except (TooCostly, ArithmeticError):
-        return False
-    return True
+        return 0
+    return bits
 
 
 def _differences(case: Case, fresh: Case) -> str:

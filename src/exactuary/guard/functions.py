@@ -14,7 +14,6 @@ from typing import Any, TextIO, TypeAlias
 
 from exactuary._errors import InputError, quote
 from exactuary.guard.answers import Answer, Unsupported, failure, from_value, unsupported
-from exactuary.guard.workers import die_with_parent
 
 Function: TypeAlias = Callable[[dict[str, Any], str, Any], object]
 
@@ -68,7 +67,6 @@ def server_words(name: str) -> list[str]:
 
 def serve(module: str, attribute: str) -> None:
     """Speak the protocol for a function. The first line says whether it could be loaded."""
-    die_with_parent()
     # Whatever the function prints, from C too, goes to standard error. It reads nothing.
     with open(os.dup(0)) as requests, open(os.dup(1), "w") as replies:
         os.dup2(2, 1)

@@ -9,11 +9,10 @@ from pathlib import Path
 import exactuary
 from exactuary._errors import InputError, LimitError, unknown
 from exactuary.certified import progress
-from exactuary.certified.numbers import to_text
 from exactuary.files.models import load
 from exactuary.files.options import ReadOptions
 from exactuary.guard.cases import Case, Group
-from exactuary.guard.certifying import make_case, model_flags, point_flags, settle
+from exactuary.guard.certifying import case_name, make_case, model_flags, point_flags, settle
 from exactuary.guard.choosing import Asks, choose, names_of
 from exactuary.guard.flags import FLAGS
 from exactuary.guard.inputs import check_type, checksum, round_model, round_point
@@ -167,7 +166,7 @@ def make_group(task: Task) -> Group:
             ends = settle(law, quantity, at, task.type)
             flags = point_flags(law, quantity, at, ends, task.type)
             for named, x, pair, own in zip(asked, at, ends, flags, strict=True):
-                name = f"{id}/{quantity}" + ("" if named is None else f"/{to_text(named)}")
+                name = f"{id}/{case_name(quantity, named)}"
                 cases.append(make_case(name, quantity, x, pair, task.type, shared | own))
     except InputError as error:
         raise error.within(task.place) from None

@@ -74,7 +74,7 @@ def brief(reference: str, digits: int = 17) -> str:
 
 
 def judge(
-    group: Group, answers: Sequence[Answer], tolerance: Tolerance, type: str
+    group: Group, answers: Sequence[Answer], tolerance: Tolerance, type: str, narrow: bool = True
 ) -> list[Verdict]:
     """The verdicts for the cases of one model."""
     cases = group.cases
@@ -85,7 +85,7 @@ def judge(
         if answer.number is not None
     }
     words = {i: _decide(cases[i], ends[i], windows[i]) for i in windows}
-    close = [i for i in words if words[i] == "undecided"]
+    close = [i for i in words if narrow and words[i] == "undecided"]
     for quantity in dict.fromkeys(cases[i].quantity for i in close):
         left = [i for i in close if cases[i].quantity == quantity]
         for goal in _finer(group._law, quantity):

@@ -9,6 +9,7 @@ import queue
 import shlex
 import signal
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Generator, Iterable, Sequence
@@ -19,6 +20,7 @@ from typing import Any
 from exactuary._errors import InputError, quote
 from exactuary.guard.answers import MISSING, Answer, failure, from_reply, parse_reply, request
 from exactuary.guard.cases import Case, Group
+from exactuary.guard.workers import die_with_parent
 
 START_SECONDS = 3.0
 """Added to the time limit of a program's first answer."""
@@ -126,9 +128,11 @@ class _Process:
     """A running program, with a thread on each pipe so that neither can block us."""
 
     def __init__(self, words: list[str], lines: Iterable[str]) -> None:
-        pipe = subprocess.PIPE
+        pipe, tie = subprocess.PIPE, die_with_parent if sys.platform == "linux" else None
         try:
-            self._child = subprocess.Popen(words, stdin=pipe, stdout=pipe, start_new_session=True)
+            self._child = subprocess.Popen(
+                words, stdin=pipe, stdout=pipe, start_new_session=True, preexec_fn=tie
+            )
         except (OSError, ValueError) as error:
             why = getattr(error, "strerror", error)
             raise InputError(f"cannot run {quote(words[0])}: {why}", "command") from None

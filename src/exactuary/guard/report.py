@@ -2,10 +2,9 @@
 
 import json
 import os
-import platform
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, fields
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
@@ -13,9 +12,6 @@ from statistics import median
 from typing import Any, get_args
 from xml.etree import ElementTree
 
-import flint
-
-import exactuary
 from exactuary._errors import unknown
 from exactuary.files.writing import csv_text, write_text
 from exactuary.guard.judging import Verdict, Word
@@ -75,13 +71,7 @@ class Audit:
     """What each flag means."""
     checksums: Mapping[str, str]
     """The SHA-256 of each input."""
-    versions: Mapping[str, str] = field(
-        default_factory=lambda: {
-            "exactuary": exactuary.__version__,
-            "python-flint": flint.__version__,
-            "Python": platform.python_version(),
-        }
-    )
+    versions: Mapping[str, str]
 
     @cached_property
     def counts(self) -> dict[str, int]:

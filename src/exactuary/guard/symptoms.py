@@ -10,6 +10,7 @@ from exactuary.certified.numbers import parse_rational
 from exactuary.certified.rounding import BINARY, round_binary
 from exactuary.guard.answers import Answer
 from exactuary.guard.cases import Group
+from exactuary.guard.flags import least_normal
 from exactuary.guard.judging import Verdict, brief
 
 _NOISE = {"binary64": 1e-9, "binary32": 1e-4}
@@ -53,7 +54,7 @@ def symptoms(
         "negative-probability": _negative(pmf + cdf + sf),
         "falling-cdf": _falling(cdf, sf, step),
         "total-mass": _mass(pmf, cdf, _NOISE[type]),
-        "complement-tail": _complement(sf, step, _NOISE[type]),
+        "complement-tail": _complement(sf, step, type),
     }
     return [Symptom(kind, group.id, text) for kind, texts in found.items() for text in texts]
 
@@ -82,23 +83,28 @@ def _mass(pmf: Sequence[_Seen], cdf: Sequence[_Seen], noise: float) -> Iterator[
     total, truth = sum(seen.got for seen in pmf), sum(seen.truth for seen in pmf)
     allowed = noise + sum(seen.slack for seen in pmf)
     if total > 1 + allowed or (truth > 1 - 1e-6 and not abs(total - truth) <= allowed):
-        yield f"total mass is not 1: the pmf sums to {total:.12g}, and should to {truth:.12g}"
+        part = "" if truth > 1 - noise else f" at points that hold {truth:.12g}"
+        yield f"total mass is not 1: the pmf sums to {total:.12g}{part}"
     elif cdf and (last := cdf[-1]).truth > 1 - noise and abs(last.got - 1) > 2 * noise + last.slack:
         yield f"total mass is not 1: the cdf ends at {last.label} = {last.got:.12g}"
 
 
-def _complement(sf: Sequence[_Seen], step: float, noise: float) -> Iterator[str]:
+def _complement(sf: Sequence[_Seen], step: float, type: str) -> Iterator[str]:
     """1 - x is a multiple of the step of the floats below 1, and its error is that of x."""
+    small = [seen for seen in sf if max(abs(seen.got), seen.truth) < 2**40 * step]
+    # Sixteen digits in print leave a multiple within 1e-3 steps.
+    steps = [seen.got / step for seen in small if seen.got]
+    if not all(round(x) and abs(x - round(x)) < 1e-3 for x in steps):
+        return
+    early = least_normal(type) ** 0.8  # a zero for less than this is more likely an underflow
     suspects = [
         seen
-        for seen in sf
+        for seen in small
         if seen.verdict.verdict == "fail"
-        and max(abs(seen.got), seen.truth) < 2**40 * step
-        and abs(seen.got - seen.truth) < noise
+        and abs(seen.got - seen.truth) < _NOISE[type]
+        and (seen.got or seen.truth > early)
     ]
-    # Sixteen digits in print leave a multiple within 1e-3 steps.
-    steps = [seen.got / step for seen in suspects]
-    if suspects and all(x == 0 or (round(x) and abs(x - round(x)) < 1e-3) for x in steps):
-        seen = suspects[-1]
+    if suspects:
+        seen = next((seen for seen in suspects if seen.truth < step), suspects[-1])
         truth = brief(seen.verdict.reference, 3)
         yield f"the tail looks like 1 - cdf: {seen.label} = {seen.got:.3g}, and is truly {truth}"

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from exactuary._errors import InputError, quote, unknown
-from exactuary.certified.numbers import to_text
 from exactuary.files.options import ReadOptions
 from exactuary.files.tables import Table, read_table
 from exactuary.guard.answers import Answer, from_text
 from exactuary.guard.cases import Case, Group
-from exactuary.guard.certifying import make_case, model_flags, point_flags, settle
+from exactuary.guard.certifying import case_name, make_case, model_flags, point_flags, settle
 from exactuary.guard.inputs import checksum
 from exactuary.laws.base import Law
 
@@ -63,7 +62,7 @@ def read_figures(
         except InputError as error:
             raise table.error(str(error), index) from None
         at = None if checked is None else checked[0]
-        id = name if at is None else f"{name}/{to_text(at)}"
+        id = case_name(name, at)
         id += f" (row {table.rows[index]})" if id in figures else ""
         figures[id] = Figure(id, name, at, answer)
     return list(figures.values()), table.notes

@@ -25,6 +25,8 @@ Done = TypeVar("Done")
 MOST_JOBS = 1024
 _CONNECT_SECONDS = 10
 _PR_SET_PDEATHSIG = 1
+if sys.platform == "linux":
+    _PRCTL = ctypes.CDLL(None).prctl  # found now, so that a forked child needs no lock for it
 
 
 def ordered_map(
@@ -135,7 +137,7 @@ def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
 def die_with_parent() -> None:
     """On Linux, have the kernel end this process with its parent, even inside a call to C."""
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+        _PRCTL(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
 
 
 def _exit_after(parent: BaseProcess) -> None:

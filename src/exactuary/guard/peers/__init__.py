@@ -6,46 +6,78 @@ from dataclasses import dataclass
 from importlib.resources import files
 
 from exactuary._errors import InputError
+from exactuary.guard.auditing import for_code, make_program
+from exactuary.guard.programs import Program
+from exactuary.guard.report import Audit
+from exactuary.guard.tolerance import Tolerance
+from exactuary.guard.vector_files import Vectors
+
+_TIMEOUT = 10
 
 
 @dataclass(frozen=True)
-class PythonPeer:
+class Peer:
     package: str
-    function: str
-    words: None = None
+    adapter: str
+    """A module or a script in this package."""
+    landmarks: tuple[str, ...]
+    """Cases of the suites that some release is known to get notably wrong, or right."""
+
+    def program(self, timeout: float) -> Program:
+        return make_program(f"{__name__}.{self.adapter}:answer", None, timeout)
 
     def versions(self) -> dict[str, str]:
         """What is installed. It raises `InputError` if the peer cannot run."""
         try:
             return {name: importlib.metadata.version(name) for name in (self.package, "numpy")}
         except importlib.metadata.PackageNotFoundError:
-            raise InputError(
-                f"is not installed; pip install {self.package}", self.package
-            ) from None
+            raise InputError("is not installed", self.package) from None
 
 
-@dataclass(frozen=True)
-class RPeer:
-    package: str
-    function: None = None
-
-    @property
-    def words(self) -> list[str]:
-        return ["Rscript", str(files(__name__) / f"{self.package}.R")]
+class _RPeer(Peer):
+    def program(self, timeout: float) -> Program:
+        return make_program(None, ["Rscript", str(files(__name__) / self.adapter)], timeout)
 
     def versions(self) -> dict[str, str]:
-        """What is installed. It raises `InputError` if the peer cannot run."""
+        words = [*self.program(_TIMEOUT).words, "versions"]
         try:
-            done = subprocess.run([*self.words, "--versions"], capture_output=True, check=True)
-            ours, of_r = done.stdout.decode().split()[-2:]
+            own, of_r = subprocess.run(words, capture_output=True, check=True).stdout.split()[-2:]
         except (OSError, ValueError, subprocess.CalledProcessError):
             cause = f"needs Rscript on the PATH, with the packages {self.package} and jsonlite"
             raise InputError(cause, self.package) from None
-        return {self.package: ours, "R": of_r}
+        return {self.package: own.decode(), "R": of_r.decode()}
 
 
-PEERS: dict[str, PythonPeer | RPeer] = {
-    "scipy": PythonPeer("scipy", f"{__name__}.scipy_stats:answer"),
-    "actuar": RPeer("actuar"),
-    "fast-poibin": PythonPeer("fast-poibin", f"{__name__}.poibin:answer"),
+PEERS = {
+    "scipy": Peer(
+        "scipy",
+        "scipy_stats",
+        (
+            "beta-binomial.tail/sf/300",
+            "beta-binomial.binomial-limit/pmf/10",
+            "poisson-binomial.tail/sf/50",
+            "poisson-binomial.tail/pmf/50",
+            "negative-binomial.plain/sf/1000",
+        ),
+    ),
+    "actuar": _RPeer(
+        "actuar",
+        "actuar.R",
+        (
+            "compound.poisson-745-wide/quantile/0.995",
+            "compound.binomial-0.95/mean",
+            "compound.binomial-0.95/pmf/206",
+            "compound.logarithmic-zero/cdf/1",
+            "compound.poisson-100/pmf/15000",
+        ),
+    ),
+    "fast-poibin": Peer("fast-poibin", "poibin", ("poisson-binomial.tail/pmf/50",)),
 }
+
+
+def audit_peer(name: str, made: Vectors) -> Audit:
+    """The audit of a peer at the default tolerance."""
+    sitting = for_code(made, None, None, None)
+    sitting.ask_program(PEERS[name].program(_TIMEOUT))
+    sitting.candidate, sitting.versions = name, PEERS[name].versions()
+    return sitting.report(Tolerance.of())

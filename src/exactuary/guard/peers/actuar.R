@@ -1,10 +1,10 @@
 # Answers exactuary's JSON Lines with actuar: compound laws by its recursion, and its own counts.
-# The recursion gets a tolerance and a number of steps that let it reach the tail.
+# The recursion gets no tolerance and many steps, so that it reaches as far as it can.
 suppressPackageStartupMessages({
   library(actuar)
   library(jsonlite)
 })
-if (identical(commandArgs(TRUE), "--versions")) {
+if (identical(commandArgs(TRUE), "versions")) {
   cat(format(packageVersion("actuar")), format(getRversion()), "\n")
   quit()
 }
@@ -61,7 +61,7 @@ compound_law <- function(model) {
   unit <- if (is.null(model$unit)) 1 else model$unit
   law <- do.call(aggregateDist, c(
     list("recursive", paste0(if (!is.null(count$p0)) "zero-modified ", count$name)),
-    list(severity_of(model$severity, unit), x.scale = unit, tol = 1e-12, maxit = 300000),
+    list(severity_of(model$severity, unit), x.scale = unit, tol = 0, maxit = 120000),
     count$parameters,
     p0 = count$p0
   ))
@@ -79,27 +79,33 @@ compound_law <- function(model) {
 }
 
 group <- NULL
-answer <- function(case) {
+answer <- function(case, line) {
   if (!identical(case$group, group)) { # the cases of one model come together
-    build <- if (case$model$model == "compound") compound_law else count_law
-    law <<- tryCatch(build(case$model), error = identity)
+    model <- parse_json(line, simplifyVector = TRUE)$model
+    build <- if (model$model == "compound") compound_law else count_law
+    law <<- tryCatch(build(model), error = identity)
     group <<- case$group
   }
   if (inherits(law, "unsupported")) stop(law)
   offered <- if (inherits(law, "error")) c("pmf", "cdf", "quantile", "mean") else names(law)
   if (!case$quantity %in% offered) unsupported(paste("actuar has no", case$quantity, "for this law"))
   if (inherits(law, "error")) stop(law)
-  list(value = sprintf("%a", law[[case$quantity]](case$at)))
+  sprintf('"value": "%a"', as.double(law[[case$quantity]](case$at)))
+}
+
+# toJSON() would take longer than most answers do.
+saying <- function(key) {
+  function(e) sprintf('"%s": %s', key, encodeString(conditionMessage(e), quote = '"'))
 }
 
 input <- file("stdin", "r")
 while (length(line <- readLines(input, 1))) {
-  case <- parse_json(line, simplifyVector = TRUE, simplifyDataFrame = FALSE)
+  case <- parse_json(line)
   reply <- tryCatch(
-    suppressWarnings(answer(case)),
-    unsupported = function(e) list(unsupported = conditionMessage(e)),
-    error = function(e) list(error = conditionMessage(e))
+    suppressWarnings(answer(case, line)),
+    unsupported = saying("unsupported"),
+    error = saying("error")
   )
-  cat(toJSON(c(id = case$id, reply), auto_unbox = TRUE), "\n", sep = "")
+  cat("{", reply, "}\n", sep = "") # with no id, a reply is for the next case in order
   flush(stdout())
 }

@@ -40,7 +40,7 @@ def entries() -> Iterator[Entry]:
     healthy = {"first_age": 0, "qx": [*["1e-12"] * 20, "1"]}
     yield _case("nearly-certain", (0,), "cancellation", "p-near-0", table=healthy)
     yield _case(
-        "million", (65,), "large-parameter", lives=[{"age": 65, "income": 9000, "count": 10**6}]
+        "million", (65,), "large-parameter", lives=[{"age": 65, "income": 12, "count": 10**6}]
     )
 
     moments = {"mean,variance,sd": None, "cumulant": "3:5", "gamma": "1:3"}

@@ -48,7 +48,9 @@ def _compound() -> Iterator[Entry]:
     yield case("gaps", poisson(2), gaps, "0:12,39:46,200:1000:200")
     unstable = "unstable-recursion"
     yield case("binomial", binomial(10, "0.2"), _SMALL, "0:40:2", unstable)
-    yield case("binomial-0.95", binomial(100, "0.95"), _uniform(3), "0:300:10,299", unstable)
+    yield case(
+        "binomial-0.95", binomial(100, "0.95"), _uniform(3), "0:300:10,201:209,299", unstable
+    )
     yield case("binomial-sure", binomial(12, "1"), _SMALL, "10:48:2", unstable, "degenerate")
     yield case(
         "binomial-zero", binomial(50, "0.7"), _WITH_ZERO, "0:100:5", unstable, "mass-at-zero"
