@@ -8,25 +8,25 @@ proof.
 """
 
 import math
-from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Protocol
 
 import numpy as np
 from flint import arb
+from numpy.lib.stride_tricks import sliding_window_view
 
 from exactuary.certified.progress import track
 from exactuary.kernels.chernoff import minimise
 from exactuary.kernels.float_claims import FloatClaims, FloatSource, Unfit, moderate
-from exactuary.kernels.scaled import ROUNDING, Floats, Scaled, Wholes
+from exactuary.kernels.scaled import ROUNDING, Floats, Scaled, Wholes, split
 
-_BLOCK = 128
+_BLOCK = 192
 """Unknowns in one triangular solve."""
 
 _CHUNK = 2048
 """Terms in one dot product. Short ones stay in the cache, start no threads and round less."""
 
-_SPAN = 4096
+_SPAN = 20 * _BLOCK
 """The most entries between two checks of range."""
 
 _WORK = 3e11
@@ -57,11 +57,14 @@ def float_row(claims: FloatClaims, size: int) -> Scaled:
         raise Unfit
     stepper = _Classes(claims, band) if several else _Triangular(claims.sources[0], band)
     values, exponents, reached = _run(stepper, size)
-    unit = Scaled.of(values, exponents, 0.0)
-    error = stepper.error * _claims_bound(claims, unit.exponent, reached)
+    error = stepper.error * _claims_bound(claims, np.frexp(values)[1] + exponents, reached)
     error[reached:] = np.inf
-    row = Scaled(unit.mantissa, unit.exponent, error, unit.slack)[1:].times(claims.scale)
-    return Scaled.constant(claims.f0).then(row).widened(claims.surplus())
+    mantissa, exponent, scale_error = split(claims.scale)
+    values *= mantissa
+    exponents += exponent
+    error += scale_error + ROUNDING
+    values[0], exponents[0], error[0] = split(claims.f0)
+    return Scaled.of(values, exponents, error, claims.surplus())
 
 
 def _claims_bound(claims: FloatClaims, exponents: Wholes, reached: int) -> Floats:
@@ -84,7 +87,8 @@ def _claims_bound(claims: FloatClaims, exponents: Wholes, reached: int) -> Float
         return amounts
     # A value is at least 2^(exponent - 1). The 2 covers that ln 2 and this line's own rounding.
     rise = (top + 2) - t * amounts - math.log(2) * exponents
-    return np.minimum(amounts, rise / (1 - 2.0**-8))
+    # The entry of a value of 0 is exact, whatever this gives for it.
+    return np.clip(rise / (1 - 2.0**-8), 0, amounts)
 
 
 def _run(stepper: _Stepper, size: int) -> tuple[Floats, Wholes, int]:
@@ -100,32 +104,26 @@ def _run(stepper: _Stepper, size: int) -> tuple[Floats, Wholes, int]:
     state = np.zeros((stepper.rows, band + _SPAN))
     values[0] = state[:, band - 1] = 1.0
     y, exponent, span = 1, 0, _SPAN
-    with np.errstate(all="ignore"):
-        for _ in _progress(size, lambda: y):
+    for milestone in track(range(0, size, _SPAN), "recursion"):
+        while y < min(size, milestone + _SPAN):
             window = state[:, :band]
             shift = _centring(window, lowest)
             if shift is None:
-                break
+                return values, exponents, y
             np.ldexp(window, shift, out=window)
             exponent -= shift
             length = min(span, size - y)
-            stepper.advance(state, y, length)
+            with np.errstate(all="ignore"):
+                stepper.advance(state, y, length)
             new = state[:, band : band + length]
             fit = (((new >= lowest) & (new <= _HIGHEST)) | (new == 0)).all(axis=0)
             kept = length if fit.all() else int(fit.argmin())
             if not kept:
-                break
+                return values, exponents, y
             values[y : y + kept], exponents[y : y + kept] = new[0, :kept], exponent
             state[:, :band] = state[:, kept : kept + band]
             y, span = y + kept, min(_SPAN, 2 * kept if kept == length else kept + kept // 4 + 1)
     return values, exponents, y
-
-
-def _progress(size: int, done: Callable[[], int]) -> Iterator[None]:
-    """Yield until `done()` reaches `size`, and report each span that is passed."""
-    for start in track(range(0, size, _SPAN), "recursion"):
-        while done() < min(size, start + _SPAN):
-            yield
 
 
 def _centring(window: Floats, lowest: float) -> int | None:
@@ -170,10 +168,9 @@ class _Triangular:
         terms = int(np.count_nonzero(a)) + int(np.count_nonzero(b))
         self.error = error + (min(terms, _CHUNK + band // _CHUNK + _BLOCK + 1) + 5) * ROUNDING
         self._a, self._b = (np.concatenate([x, np.zeros(_BLOCK)]) for x in (a, b))
-        lags = np.maximum(0, np.subtract.outer(np.arange(_BLOCK), np.arange(_BLOCK)))
-        self._near_a, self._near_b = (np.asfortranarray(-x[lags]) for x in (self._a, self._b))
-        self._matrix = self._near_b.copy(order="F")
-        self._diagonal = self._matrix.T.reshape(-1)[:: _BLOCK + 1]
+        self._near_a, self._near_b = (_lower_toeplitz(-x) for x in (self._a, self._b))
+        self._matrix = self._near_b.copy()
+        self._diagonal = self._matrix.reshape(-1)[:: _BLOCK + 1]
 
     def advance(self, state: Floats, y: int, length: int) -> None:
         f, band = state[0], self.band
@@ -186,7 +183,13 @@ class _Triangular:
                 np.multiply(self._near_a, amounts[start : start + _BLOCK], out=self._matrix)
                 self._matrix += self._near_b
             self._diagonal[:] = amounts[start : start + _BLOCK]
-            f[start:stop] = self._solve(self._matrix, inflow, lower=1)[: stop - start]
+            f[start:stop] = self._solve(self._matrix.T, inflow, trans=1)[: stop - start]
+
+
+def _lower_toeplitz(weights: Floats) -> Floats:
+    """The matrix of order _BLOCK with weights[i - j] at (i, j), and zeros above the diagonal."""
+    line = np.concatenate([weights[_BLOCK - 1 :: -1], np.zeros(_BLOCK - 1)])
+    return np.ascontiguousarray(sliding_window_view(line, _BLOCK)[::-1])
 
 
 def _inflow(weights: Floats, past: Floats) -> Floats:

@@ -11,6 +11,7 @@ from flint import arb, fmpq
 
 from exactuary.arithmetic.values import NotRational, Real, Value, ball
 from exactuary.certified.loop import Work
+from exactuary.kernels.incomplete_gamma import regularized_gamma
 
 
 class Family(ABC):
@@ -39,15 +40,6 @@ def _in_balls(x: Real, work: Work) -> arb:
     return ball(x)
 
 
-def _lower_gamma(a: arb, x: arb) -> arb:
-    """gamma(a, x) / Gamma(a). Arb's own series is slow for a large x."""
-    return x.gamma_lower(a, regularized=1) if x.mid() < a.mid() else 1 - _upper_gamma(a, x)
-
-
-def _upper_gamma(a: arb, x: arb) -> arb:
-    return 1 - _lower_gamma(a, x) if x.mid() < a.mid() else x.gamma_upper(a, regularized=1)
-
-
 class Gamma(Family):
     """The density is x^(shape - 1) e^(-x / scale) / (Gamma(shape) scale^shape)."""
 
@@ -59,10 +51,14 @@ class Gamma(Family):
         return self._shape.rising(order) * self._scale**order
 
     def below(self, order: int, x: fmpq) -> arb:
-        return self._moment(order) * _lower_gamma(self._shape + order, x / self._scale)
+        return self._moment(order) * regularized_gamma(
+            self._shape + order, x / self._scale, upper=False
+        )
 
     def beyond(self, order: int, x: fmpq) -> arb:
-        return self._moment(order) * _upper_gamma(self._shape + order, x / self._scale)
+        return self._moment(order) * regularized_gamma(
+            self._shape + order, x / self._scale, upper=True
+        )
 
     def is_low(self, order: int, x: fmpq) -> bool:
         return bool(x / self._scale < self._shape + order)
@@ -84,13 +80,13 @@ class Weibull(Family):
         if not order:
             return -(-self._hazard(x)).expm1()
         a = 1 + order / self._shape
-        return self._scale**order * a.gamma() * _lower_gamma(a, self._hazard(x))
+        return self._scale**order * a.gamma() * regularized_gamma(a, self._hazard(x), upper=False)
 
     def beyond(self, order: int, x: fmpq) -> arb:
         if not order:
             return (-self._hazard(x)).exp()
         a = 1 + 1 / self._shape
-        return self._scale * a.gamma() * _upper_gamma(a, self._hazard(x))
+        return self._scale * a.gamma() * regularized_gamma(a, self._hazard(x), upper=True)
 
     def is_low(self, order: int, x: fmpq) -> bool:
         return bool(self._hazard(x) < 1 + order / self._shape)

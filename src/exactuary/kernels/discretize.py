@@ -32,6 +32,9 @@ _NARROWEST = 16
 _REACH = 8
 """The density is bounded this many half-widths away from a stretch."""
 
+_DEEPEST = 1 << 30
+"""A probability below 2^-_DEEPEST is only bounded. Longer exponents make products very slow."""
+
 _SWELL = 2**16
 """How far that bound may be above the density on the stretch."""
 
@@ -102,7 +105,8 @@ class Discretized:
         found: list[Value] = []
         for piece in track(list(self._pieces(bits)), "severity"):
             found += piece.balls() if isinstance(piece, _Stretch) else map(self.cell, piece)
-        return found
+        least = arb((1, -_DEEPEST))
+        return [arb(0, least) if isinstance(x, arb) and x < least else x for x in found]
 
     def floats(self, smooth: bool) -> Weights:
         """The same in binary64. The working precision must be well above that."""
@@ -137,7 +141,7 @@ class Discretized:
             if highest - ends < math.log(_SWELL):
                 # Each node gains a factor 2 _REACH: see the derivation.
                 nodes = math.ceil((bits + 1 + math.log2(_SWELL)) / math.log2(2 * _REACH))
-                density = _interpolate(lambda t: log_density(centre + radius * t).exp(), nodes)
+                density = _interpolate(log_density, centre, radius, nodes)
                 cells = range(start, min(centre + radius, self._top))
                 error = (2 * highest.exp() / (2 * _REACH) ** nodes).abs_upper()
                 return _Stretch(cells, centre, radius, self._smooth(density, radius), error)
@@ -158,10 +162,11 @@ class Discretized:
         return moved(area, 1) - 2 * area + moved(area, -1)
 
 
-def _interpolate(f: Callable[[arb], arb], count: int) -> arb_poly:
-    """The polynomial that meets `f` at the zeros of Chebyshev's polynomial of degree `count`."""
+def _interpolate(log: Callable[[arb], arb], centre: int, radius: int, count: int) -> arb_poly:
+    """The polynomial in t that meets exp(log(centre + radius t)) at `count` Chebyshev nodes."""
     nodes, inverse = _chebyshev(count, current_bits())
-    return arb_poly((inverse * arb_mat(count, 1, [f(t) for t in nodes])).entries())
+    values = [log(centre + radius * t).exp() for t in nodes]
+    return arb_poly((inverse * arb_mat(count, 1, values)).entries())
 
 
 @lru_cache(maxsize=8)

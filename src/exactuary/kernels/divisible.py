@@ -10,16 +10,16 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, repeat
+from itertools import repeat
 from operator import mul
 
-from flint import arb, arb_poly, fmpq, fmpz
+from flint import arb, arb_poly, fmpq
 
 from exactuary.arithmetic.precision import precision
-from exactuary.arithmetic.values import Value, ball
+from exactuary.arithmetic.values import Value
 from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
-from exactuary.kernels.relaxed import padded, polynomial, quotient, solve
+from exactuary.kernels.relaxed import common_denominator, padded, polynomial, quotient, solve
 
 _PIECE = 1024
 """The least number of coefficients of z K' that are found at a time."""
@@ -91,7 +91,7 @@ class Divisible:
             mixing = None if only.shape is None else only.dense(band, work)
             row = solve(only.slopes(band, work), mixing, self.scale, size, work)
         else:
-            row = _exponential(_log_derivative(sources, band, size, work), band, self.scale, work)
+            row = solve(_log_derivative(sources, band, size, work), None, self.scale, size, work)
         # Rational zeros keep the cdf rational for as long as f0 is all of it.
         first = min(min(s.weights) for s in sources)
         row[:first] = [self.f0, *[fmpq(0)] * (first - 1)]
@@ -110,11 +110,9 @@ class Divisible:
 
 def _height(source: Source) -> int:
     """About the bits that one claim from this source adds to a rational."""
-    common = fmpz(1)
-    for w in (source.shape or fmpq(1), *source.weights.values()):
-        if isinstance(w, fmpq) and common.bit_length() < 1 << 16:
-            common = common.lcm(w.q)
-    return int(common.bit_length())
+    most = 1 << 16
+    common = common_denominator([source.shape or fmpq(1), *source.weights.values()], most)
+    return most if common is None else common.bit_length()
 
 
 def _log_derivative(sources: Sequence[Source], band: int, size: int, work: Work) -> list[Value]:
@@ -133,20 +131,3 @@ def _log_derivative(sources: Sequence[Source], band: int, size: int, work: Work)
     for _ in track(range(0, size, length), "classes"):
         slopes += padded(sum(map(next, parts), polynomial([], work)), length, work)
     return slopes[:size]
-
-
-def _exponential(slopes: list[Value], band: int, first: Value, work: Work) -> list[Value]:
-    """first exp(K), from z K'.
-
-    Arb's products slow down when their coefficients span many binary orders, so the recursion
-    is solved for f(y) theta^y, with a theta that levels z K'. Any theta > 0 gives the same row.
-    """
-    size = len(slopes)
-    if work.exact or size < 4 * band:
-        return solve(slopes, None, first, size, work)
-    half = size // 2
-    middle, end = (ball(sum(slopes[stop - band : stop])).mid() for stop in (size - half, size))
-    theta = ((middle / end).log() / half).exp().mid() if middle > 0 and end > 0 else arb(1)
-    powers = list(accumulate(repeat(theta, size - 1), mul, initial=arb(1)))
-    tilted = solve(list(map(mul, slopes, powers)), None, first, size, work)
-    return [x / power for x, power in zip(tilted, powers, strict=True)]

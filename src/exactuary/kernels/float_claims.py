@@ -94,7 +94,7 @@ class FloatClaims:
     scale: Value
 
     def exponent(self, theta: arb, boost: Value | int = 1) -> arb:
-        """A ball that reaches above K(theta), with weights raised and then multiplied by `boost`."""
+        """A ball that reaches above K(theta), for the raised weights times `boost`."""
         totals = self._totals(theta)
         terms = (
             exponent_term(w * boost, s.shape) for w, s in zip(totals, self.sources, strict=True)

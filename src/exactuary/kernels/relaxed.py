@@ -4,21 +4,41 @@ The functions give rationals in an exact pass, and otherwise balls. Nothing is s
 ball keeps its relative accuracy however small it is, and an entry with no term is exactly zero.
 """
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from operator import mul
 from typing import Any
 
-from flint import arb_poly, fmpq_poly
+from flint import arb_poly, fmpq, fmpq_poly
 
 from exactuary.arithmetic.values import Value
 from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
+from exactuary.kernels.windows import windowed_product
 
-_LEAF = 16
+_LEAF = 8
 """Up to this many entries are found one by one."""
 
 _STRETCH = 4096
 """Entries between two reports of progress, unless the weights are longer."""
+
+
+_WINDOWED_FROM = 2048
+"""The length from which a product in windows beats Arb's own."""
+
+_SHORT = 40
+"""Weights with a common denominator of up to this many bits are made whole. That is quicker."""
+
+
+def common_denominator(values: Iterable[Value], bits: int) -> int | None:
+    """None unless the values are rational, and it has at most this many bits."""
+    common = 1
+    for x in values:
+        if isinstance(x, fmpq):
+            common = math.lcm(common, int(x.q))
+        if common.bit_length() > bits or not (isinstance(x, fmpq) or x == 0):
+            return None
+    return common
 
 
 def polynomial(coefficients: Sequence[Value], work: Work) -> Any:
@@ -49,6 +69,9 @@ class _Solver:
     ) -> None:
         self._work, self._first = work, work.ar(first)
         self._band = len(b) - 1
+        self._divisor = common_denominator([*b, *(a or ())], _SHORT) or 1
+        if self._divisor > 1:
+            b, a = [x * self._divisor for x in b], a and [x * self._divisor for x in a]
         self._b, self._a = polynomial(b, work), None if a is None else polynomial(a, work)
         self._near_b = [work.ar(x) for x in b[1:_LEAF]]
         self._near_a = [work.ar(x) for x in (a or ())[1:_LEAF]]
@@ -75,9 +98,9 @@ class _Solver:
         """What the `last` entries give to the next `count`."""
         reach = min(last, self._band)
         start, length = len(self._f) - reach, reach + count
-        terms = polynomial(self._f[start:], self._work) * self._b.truncate(length)
+        terms = _times(polynomial(self._f[start:], self._work), self._b, length)
         if self._a is not None:
-            terms += polynomial(self._yf[start:], self._work) * self._a.truncate(length)
+            terms += _times(polynomial(self._yf[start:], self._work), self._a, length)
         return terms.right_shift(reach).truncate(count)
 
     def _leaf(self, inflow: list[Value]) -> None:
@@ -88,10 +111,17 @@ class _Solver:
             total = sum(map(mul, b, f), total)
             if a:
                 total = sum(map(mul, a, yf), total)
-                yf.insert(0, total)
-            f.insert(0, total / y if y else self._first)
+                yf.insert(0, total / self._divisor)
+            f.insert(0, total / (y * self._divisor) if y else self._first)
         self._f += reversed(f)
         self._yf += reversed(yf)
+
+
+def _times(f: Any, weights: Any, length: int) -> Any:
+    """A product that is right in its first `length` coefficients."""
+    if len(f) >= _WINDOWED_FROM and isinstance(f, arb_poly):
+        return windowed_product(f, weights.truncate(length), length)
+    return f * weights.truncate(length)
 
 
 def quotient(top: Any, w: Any, length: int, work: Work) -> Iterator[Any]:

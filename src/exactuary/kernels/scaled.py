@@ -69,7 +69,8 @@ class Scaled:
     ) -> "Scaled":
         """values 2^exponent, for finite values."""
         mantissa, own = np.frexp(values)
-        exponents = np.where(mantissa == 0, _OF_ZERO, own.astype(np.int64) + exponent)
+        exponents = np.add(own, exponent, dtype=np.int64)
+        exponents[mantissa == 0] = _OF_ZERO
         errors = np.where(error <= WIDEST, error, np.inf)
         return cls(mantissa, exponents, np.broadcast_to(errors, values.shape), fmpq(0) + slack)
 
@@ -155,5 +156,6 @@ class Scaled:
             power = max(magnitude(slack), -(1 << 50)) if slack.is_finite() else 1 << 50
             # slack < 2^power and a value is at least 2^(exponent - 1).
             error = error + shifted(np.ones(len(self)), np.maximum(power + 1 - self.exponent, -900))
-        error = np.where(error <= WIDEST, error * _CURVE, np.inf)
+        error = error * _CURVE
+        error[error > WIDEST] = np.inf
         return FloatBlock(self.mantissa, np.where(self.mantissa == 0, 0, self.exponent), error)

@@ -1,8 +1,7 @@
 """What the laws of aggregate claims share: the choice of path, and the form of exact results."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import reduce
 from itertools import accumulate
 from typing import TypeVar
 
@@ -43,11 +42,6 @@ def cheaply(derive: Callable[[Work], R], work: Work) -> R:
         with suppress(NotRational, TooCostly):
             return derive(Work(RATIONAL, work.goal, _limits.CHEAP_WORK))
     return derive(work)
-
-
-def lattice_unit(amounts: Iterable[fmpq], given: fmpq | None) -> fmpq:
-    """The unit that was given, or else the greatest common divisor of the amounts, or else 1."""
-    return given or reduce(fmpq.gcd, amounts, fmpq(0)) or fmpq(1)
 
 
 class AggregateLaw(LatticeLaw):
@@ -129,6 +123,8 @@ class AggregateLaw(LatticeLaw):
         return premiums.times(self._unit)
 
     def _evaluate(self, quantity: str, at: Points, work: Work, plan: Plan) -> Sequence[Enclosure]:
+        if work.exact:  # a cheap pass over many points is refused before they are sorted out
+            work.afford(8 * len(at))
         if quantity not in ("quantile", "tvar") or work.exact or plan != TUNED:
             return super()._evaluate(quantity, at, work, plan)
         work.afford(len(at), len(at))

@@ -137,7 +137,7 @@ class Bracket:
         if quantity in ("cdf", "sf") and x == 0 and self._law._support()[1] != 0:
             value: Value = getattr(self._frequency._table(work), quantity)([0])[0]
             return value
-        if quantity in ("quantile", "tvar") and x <= (none := self._atom(fmpq(0), work)) > 0:
+        if quantity in ("quantile", "tvar") and x <= self._atom(fmpq(0), work):
             return fmpq(0) if quantity == "quantile" else self._law._cumulants(1, work)[0] / (1 - x)
         return None
 

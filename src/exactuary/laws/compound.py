@@ -157,7 +157,6 @@ class Compound(AggregateLaw):
 
     def _divisible(self, f0: Value, scale: Value, work: Work) -> Divisible:
         factor, shape = self._mixing(work)
-        factor = work.ar(factor)
         weights = {j: factor * h for j, h in claims_in(self._severity.values(work)).items()}
         return Divisible([Source(weights, shape)], f0, scale, self._is_logarithmic)
 

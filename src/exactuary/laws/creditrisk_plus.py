@@ -12,7 +12,7 @@ from exactuary.certified.loop import Work
 from exactuary.certified.numbers import show
 from exactuary.certified.points import Points
 from exactuary.kernels.divisible import Source
-from exactuary.laws.aggregate import lattice_unit
+from exactuary.laws.amounts import on_lattice
 from exactuary.laws.base import at_points
 from exactuary.laws.gamma_mixed import GammaMixedLaw
 from exactuary.laws.keys import (
@@ -79,7 +79,10 @@ class CreditRiskPlus(GammaMixedLaw):
         for name, variance in keys.variances.items():
             if isinstance(variance, Interval) and variance.lower == 0:
                 raise InputError("an interval must stay above 0", "variances", name)
-        self._unit = lattice_unit((obligor.loss for obligor in keys.obligors), keys.unit)
+        losses = [obligor.loss for obligor in keys.obligors]
+        self._unit = (
+            keys.unit or on_lattice(losses, None, lambda i: ("obligors", keys.obligors.place(i)))[0]
+        )
         # The expected loss in units, by sector and band. None is for the sectors of variance 0.
         self._losses: dict[str | None, dict[int, tuple[fmpq, fmpq]]] = {}
         self._rescaled = self._banded = 0
@@ -135,7 +138,7 @@ class CreditRiskPlus(GammaMixedLaw):
         return {only: fmpq(1)}
 
     def _sources(self, work: Work) -> list[Source]:
-        """A sector of variance v and rates m_j has shape 1 / v and weights m_j / (1 / v + sum m)."""
+        """A sector of variance v and rates m_j has shape 1/v and weights m_j / (1/v + sum m)."""
         ar, sources = work.ar, []
         for name, bands in self._losses.items():
             rates = {

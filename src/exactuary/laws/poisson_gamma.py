@@ -12,10 +12,10 @@ from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.values import Interval, Real, Value, dyadic, ends, is_zero
 from exactuary.certified.enclosure import Enclosure
 from exactuary.certified.loop import Work
-from exactuary.certified.numbers import show, to_text
+from exactuary.certified.numbers import to_text
 from exactuary.certified.points import Points
 from exactuary.kernels.divisible import Source
-from exactuary.laws.aggregate import lattice_unit
+from exactuary.laws.amounts import on_lattice
 from exactuary.laws.base import Point, at_points
 from exactuary.laws.compound import Compound
 from exactuary.laws.gamma_mixed import GammaMixedLaw
@@ -113,17 +113,9 @@ class PoissonGamma(GammaMixedLaw):
 
     def _prepare(self) -> None:
         keys = self._keys
-        self._unit = lattice_unit(keys.amounts, keys.unit)
-        self._steps = []
-        for i, amount in enumerate(keys.amounts):
-            steps = amount / self._unit
-            if steps.q != 1:
-                cause = f"{show(amount)} is not a multiple of the unit, {show(self._unit)}"
-                raise InputError(cause, "amounts", keys.amounts.place(i))
-            if steps > _limits.COUNT:
-                cause = f"may be at most {_limits.COUNT:,} units"
-                raise LimitError(cause, "amounts", keys.amounts.place(i))
-            self._steps.append(int(steps.p))
+        self._unit, self._steps = on_lattice(
+            keys.amounts, keys.unit, lambda i: ("amounts", keys.amounts.place(i))
+        )
         for i, entry in enumerate(keys.classes):
             try:
                 self._check(entry)

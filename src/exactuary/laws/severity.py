@@ -173,7 +173,7 @@ class Given(Severity):
         if isinstance(self._pmf, _FloatList) and not work.exact:
             share = 1 / work.ar(self._total)
             return [share * p for p in self._pmf.floats[: self.most + 1].tolist()]
-        return list(map(work.ar, self._shares))
+        return [p if isinstance(p, fmpq) else work.ar(p) for p in self._shares]
 
     def weights(self, factor: Value, work: Work) -> Weights:
         if isinstance(self._pmf, _FloatList):
