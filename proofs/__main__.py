@@ -9,7 +9,7 @@ import click
 from exactuary.files.writing import write_text
 from exactuary.symbolic.theorems import check
 from proofs import _mutation, _page, theorems
-from proofs._equivalent import EQUIVALENT
+from proofs._equivalent import excuses
 
 
 def _chosen(items, name, words):
@@ -49,13 +49,14 @@ def mutate(words):
     functions, total = _mutation.functions(), Counter()
     for function in _chosen(functions, _mutation.name_of, words):
         name, outcomes = _mutation.name_of(function), Counter()
+        allowed = excuses(name)
         # A proof that is already broken would seem to catch every mutant.
         if unproved := _mutation.unproved(function):
             raise click.ClickException(f"{name}: {unproved}")
         for mutant in _mutation.mutants(function, *functions[function]):
             outcome = _mutation.trial(mutant)
             if outcome == "survived":
-                reason = EQUIVALENT.get((name, mutant.change))
+                reason = allowed[mutant.change].pop() if allowed.get(mutant.change) else None
                 outcome = "equivalent" if reason else outcome
                 click.echo(f"  {outcome}: {mutant}{f' ({reason})' if reason else ''}")
             outcomes[outcome] += 1

@@ -1,3 +1,58 @@
-"""The mutants that no proof can break, because they compute the same values."""
+"""The mutants that no proof can break, because they return the same values.
 
-EQUIVALENT = {}
+Each entry is a function, a reason, and the changes that it explains. One listing excuses one
+mutant. The changes are written as `python -m proofs mutate` prints them.
+"""
+
+_EQUIVALENT = [
+    ("annuity.alpha_beta", "the list has one entry", "year.last[0] -> year.last[0 - 1]"),
+    (
+        "annuity.backward",
+        "the values past the last age are multiplied by 1 - q = 0",
+        *["ar(0) -> ar(0 + 1)", "ar(0) -> ar(0 - 1)"] * 2,
+        "ar(1) -> ar(1 + 1)",
+        "ar(1) -> ar(1 - 1)",
+    ),
+    ("annuity._shifted", "further powers are not read", "len(moments) - 1 -> len(moments) + 1"),
+    (
+        "cornish_fisher.adjustments",
+        "further Hermite polynomials are not read",
+        "range(1, 3 * len(gammas) - 1) -> range(1, 3 * len(gammas) - 1 + 1)",
+        "3 * len(gammas) - 1 -> 3 * len(gammas) + 1",
+    ),
+    (
+        "cornish_fisher.adjustments",
+        "row[0] and row[1] are both still 0",
+        "range(1, 3 * k + 1) -> range(1 + 1, 3 * k + 1)",
+        "range(1, 3 * k + 1) -> range(1 - 1, 3 * k + 1)",
+        "row[1] -> row[1 - 1]",
+    ),
+    ("cumulants.from_factorial", "S(n, 0) is 0", "range(1, n + 1) -> range(1 - 1, n + 1)"),
+    (
+        "de_pril.de_pril",
+        "a further weight is not read",
+        "range(amount, size, amount) -> range(amount, size + 1, amount)",
+    ),
+    ("linear_combination.algorithm_1", "further weights are not read", "size - 1 -> size + 1"),
+    ("mixing.binomial_row", "a further power is not read", "range(n) -> range(n + 1)"),
+    (
+        "panjer.convolution",
+        "the further entries are empty sums, and the row is padded with 0 anyway",
+        "len(f) + len(severity) - 1 -> len(f) + len(severity) + 1",
+    ),
+    (
+        "predictive.class_row",
+        "g_k is empty below `size` once k reaches it",
+        "range(1, size) -> range(1, size + 1)",
+    ),
+    ("predictive.log_coefficients", "jc[0] is 0", "range(1, j) -> range(1 - 1, j)"),
+]
+
+
+def excuses(name):
+    """For each change to the function `name`, one reason for each mutant that may survive it."""
+    found = {}
+    for function, reason, *changes in _EQUIVALENT:
+        for change in changes if function == name else ():
+            found.setdefault(change, []).append(reason)
+    return found

@@ -60,7 +60,7 @@ def text():
     general = sum(isinstance(theorem.scope, ForAll) for theorem in everything)
     counts = {"count": len(everything), "general": general, "bounded": len(everything) - general}
     misprints = (
-        f"| {t.source} | {_prose(t.twin)} | [{t.name}](#{t.name}) |"
+        f"| {t.misprint} | {_prose(t.twin)} | [{t.name}](#{t.name}) |"
         for t in everything
         if t.misprint
     )

@@ -194,6 +194,7 @@ TREATMENTS = (
     code=(
         *(year for year, _ in TREATMENTS),
         annuity.deaths,
+        annuity.present_values,
         annuity.outcomes,
         annuity.by_definition,
         annuity.backward,

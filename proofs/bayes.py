@@ -60,7 +60,7 @@ C = product(exposure(k) ** claims(k) / factorial(claims(k)))  # (4.2)
     source=f"{HURLIMANN}, (4.1)",
     scope=ForAll("numbers of amounts and of claims"),
     twin="the exponent n_i for x_i",
-    misprint=True,
+    misprint=f"{HURLIMANN}, (4.1)",
 )
 def one_year(false):
     power = total(exposure(k) if false else claims(k))
@@ -76,7 +76,7 @@ def one_year(false):
     source=f"{HURLIMANN}, (4.5) and (4.7)",
     scope=ForAll("numbers of years and of claims"),
     twin="no n_i in the exponential",
-    misprint=True,
+    misprint=f"{HURLIMANN}, (4.5)",
 )
 def several_years(false):
     constant = sp.Function("C", positive=True)(k)
@@ -114,7 +114,7 @@ def conjugate_prior(false):
     source=f"{HURLIMANN}, (4.12) and (4.14)",
     scope=ForAll("numbers of years and of claims"),
     twin="the prior alpha/beta for a/b",
-    misprint=True,
+    misprint=f"{HURLIMANN}, (4.14)",
     code=(predictive.posterior,),
 )
 def posterior_mean(false):
@@ -189,7 +189,7 @@ def mixture(false):
     source=f"{HURLIMANN}, (4.19) and (4.20)",
     scope=ForAll("numbers of amounts and of claims"),
     twin="a further factor C(y_i)",
-    misprint=True,
+    misprint=f"{HURLIMANN}, (4.20)",
 )
 def one_term(false):
     y_i, rate = total(claims(k)), b + risks
@@ -211,8 +211,8 @@ def one_term(false):
     assumptions=POSITIVE,
     source=f"{HURLIMANN}, (5.5) and (5.13)",
     scope=ForAll("numbers of amounts and of claims"),
-    twin="e^(-w)",
-    misprint=True,
+    twin="a minus sign in the exponential",
+    misprint=f"{HURLIMANN}, (5.5)",
 )
 def poisson_factors(false):
     w = exposure(k) / (b + risks)

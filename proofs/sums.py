@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement, product
 from exactuary.recursions import convolution, de_pril, linear_combination
 from exactuary.symbolic.claims import Equal
 from exactuary.symbolic.theorems import UpTo
-from proofs._common import HURLIMANN, flat, law_of_sum, symbols, theorem
+from proofs._common import HURLIMANN, flat, law_of_sum, random_sum, symbols, theorem
 
 TERMS, WEIGHT, TOTAL = 3, 3, 6
 SCOPE = UpTo(f"{TERMS} terms, weights of {WEIGHT} and a total of {TOTAL}")
@@ -35,7 +35,8 @@ def each_size(label, recursion, ar, terms, law):
 
 @theorem(
     "algorithm-1",
-    statement="Algorithm 1 gives the law of the sum of a_k X_k, for independent counts X_k.",
+    statement="Algorithm 1 gives the law of the sum of a_k X_k, for independent counts X_k. Its "
+    "c(s, k) is the coefficient of z^s in the logarithm of the generating function of X_k.",
     assumptions=NO_ZERO,
     source=f"{HURLIMANN}, (A.2), (A.3) and (A.8)",
     scope=SCOPE,
@@ -50,6 +51,13 @@ def algorithm_1(false):
     for label, ar, terms in combinations():
         law = definition(ar, terms, TOTAL + 1, false)
         yield from each_size(label, linear_combination.algorithm_1, ar, terms, law)
+
+    ar, first, rest = symbols(first=None, f=TOTAL)
+    ar.assume_nonzero(first)
+    mercator = [ar(0), *(ar(-((-1) ** k)) / ar(k) for k in range(1, TOTAL + 1))]  # log(1 + x)
+    c = random_sum(ar, mercator, {s: f / first for s, f in enumerate(rest, 1)}, TOTAL + 1)
+    found = linear_combination.log_coefficients(ar, [first, *rest], TOTAL)
+    yield Equal("(A.8)", found, [ar(s) * c[s] for s in range(1, TOTAL + 1)])
 
 
 @theorem(

@@ -81,7 +81,7 @@ def first_recursion(false):
     source=f"{COUSIN}, the proof of Theorem 2.1",
     scope=ForAll("m > k >= 0"),
     twin="W(k, m)/C(m-1, k) as the first term on the right",
-    misprint=True,
+    misprint=f"{COUSIN}, the proof of Theorem 2.1",
 )
 def line_of_the_proof(false):
     first = W(k, m if false else m - 1) / binomial(m - 1, k)

@@ -199,9 +199,13 @@ def _general_joint_law(n, false):
             hits = (p for js in choices for x, p in law.items() if all(x[j] == value for j in js))
             yield ar.sum(hits) / ar(len(choices))
 
-    mu = waring_moments.joint_moments(ar, ((sum(x), p) for x, p in law.items()), n, n)
+    counted = [(sum(x), p) for x, p in law.items()]
+    mu = waring_moments.joint_moments(ar, counted, n, n)
     pmf = [ar.sum(p for x, p in law.items() if sum(x) == k) for k in range(n + 1)]
     yield Equal(f"the moments, n = {n}", mu, list(definition(1)))
+    for order in range(1, n):
+        found = waring_moments.joint_moments(ar, counted, n, order)
+        yield Equal(f"the moments, n = {n}, order {order}", found, mu[:order])
     yield Equal(f"the law, n = {n}", [waring.waring_sum(ar, mu, n, k) for k in range(n + 1)], pmf)
     yield Equal(f"opposites, n = {n}", waring_moments.opposite_moments(ar, mu), list(definition(0)))
     yield Equal(
@@ -227,10 +231,14 @@ def _general_joint_law(n, false):
 def independent_events(false):
     for n in range(1, ADDITIVE + 1):
         ar, p, z = symbols(p=n, z=None)
-        row = derived(ar, waring_law(n), *waring_moments.independent_moments(ar, p, n))
+        mu = waring_moments.independent_moments(ar, p, n)
+        row = derived(ar, waring_law(n), *mu)
         factors = (x + (ar(1) - x) * z if false else ar(1) - x + x * z for x in p)
         generating = ar.sum(w * ar.whole_power(z, k) for k, w in enumerate(row))
         yield Equal(f"n = {n}", [generating], [ar.product(factors)])
+        for order in range(1, n):
+            found = waring_moments.independent_moments(ar, p, order)
+            yield Equal(f"n = {n}, order {order}", found, mu[:order])
 
 
 @theorem(

@@ -5,11 +5,11 @@ import ast
 import pytest
 from click.testing import CliRunner
 
-from exactuary.arithmetic import named
+from exactuary.arithmetic.rational import RATIONAL
 from exactuary.recursions import count_ratio, tails
 from proofs import _mutation, theorems
 from proofs.__main__ import main
-from proofs._equivalent import EQUIVALENT
+from proofs._equivalent import excuses
 
 FUNCTIONS = _mutation.functions()
 each_function = pytest.mark.parametrize("function", FUNCTIONS, ids=_mutation.name_of)
@@ -18,10 +18,9 @@ each_function = pytest.mark.parametrize("function", FUNCTIONS, ids=_mutation.nam
 @each_function
 def test_a_theorem_runs_every_recursion(function):
     about = _mutation.about(function)
-    naming = [theorem for theorem in about if function in theorem.code]
-    assert naming or function.__name__.startswith("_"), "name it in the `code` of a theorem"
-    assert any(_mutation.runs(theorem, function) for theorem in about)
-    assert all(_mutation.runs(theorem, function) for theorem in naming)
+    named = any(function in theorem.code for theorem in about)
+    assert named or function.__name__.startswith("_"), "name it in the `code` of a theorem"
+    assert (all if named else any)(_mutation.runs(theorem, function) for theorem in about)
 
 
 @pytest.mark.parametrize("kind", ["sign", "index"])
@@ -30,7 +29,7 @@ def test_a_change_in_each_recursion_breaks_a_proof(kind):
     for function, syntax in FUNCTIONS.items():
         name = _mutation.name_of(function)
         mutants = _mutation.mutants(function, *syntax)
-        sample = [m for m in mutants if m.kind == kind and (name, m.change) not in EQUIVALENT]
+        sample = [m for m in mutants if m.kind == kind and m.change not in excuses(name)]
         if sample:
             assert any(_mutation.trial(mutant) != "survived" for mutant in sample), name
             tried += 1
@@ -38,7 +37,7 @@ def test_a_change_in_each_recursion_breaks_a_proof(kind):
 
 
 def test_a_mutant_runs_in_place_and_is_then_undone():
-    function, ar = count_ratio.ratio_row, named("rational")
+    function, ar = count_ratio.ratio_row, RATIONAL
     mutants = _mutation.mutants(function, *FUNCTIONS[function])
     mutant = next(mutant for mutant in mutants if mutant.kind == "sign")
     before = function(ar, ar(1), ar(3), [ar(1)], 4)

@@ -40,9 +40,9 @@ def test_no_file_of_theorems_is_left_out():
 
 
 def test_each_known_misprint_is_a_twin():
-    sources = " ".join(theorem.source for theorem in THEOREMS if theorem.misprint)
+    places = " ".join(theorem.misprint for theorem in THEOREMS)
     for place in ("proof of Theorem 2.1", "(4.1)", "(4.5)", "(4.14)", "(4.20)", "(5.5)"):
-        assert place in sources
+        assert place in places
 
 
 def test_every_family_with_panjer_coefficients_is_covered():

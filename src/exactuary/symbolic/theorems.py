@@ -36,8 +36,8 @@ class Theorem:
     """A statement and the claims that make it up.
 
     `claims(False)` are the theorem's own. `claims(True)` are those of its false twin, which `twin`
-    describes. With `misprint`, the twin is a formula as a paper prints it. `code` lists the
-    production functions that the claims run.
+    describes. If a paper prints the twin, `misprint` says where. `code` lists the production
+    functions that the claims run.
     """
 
     name: str
@@ -47,7 +47,7 @@ class Theorem:
     scope: ForAll | UpTo
     twin: str
     claims: Callable[[bool], Claims]
-    misprint: bool = False
+    misprint: str = ""
     code: tuple[Callable[..., object], ...] = ()
 
 
