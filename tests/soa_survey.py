@@ -23,6 +23,7 @@ REFUSALS = {
     "abridged": "abridged",
     "select with no ultimate rates": "no ultimate ones",
     "ultimate rates by age at selection": "listed by the age at selection",
+    "survivors that rise": "survivors rises",
 }
 
 
@@ -60,11 +61,15 @@ def compare(number, index, table):
         for key, q in part.Values["vals"].items():
             age, years = (key[0], key[1] - origin) if isinstance(key, tuple) else (key, 0)
             expected[age if attained else age + years, years] = q
+    padding = set()  # the zeros after the end of a table or of a select row
     for (age, years), q in expected.items():
-        ours = table._given(named("rational"), age, years)[:1]
-        # Only the zeros that pad a table after its end are left out.
-        assert abs(float(fraction(ours[0])) - q) <= 1e-15 if ours else q == 0, (number, age, years)
-    return len(expected)
+        before = age - 1, years and years - 1
+        if q == 0 and years != 0 and (before in padding or expected.get(before, 0) >= 0.999):
+            padding.add((age, years))
+        else:
+            ours = table._given(named("rational"), age, years)[0]
+            assert abs(float(fraction(ours)) - q) <= 1e-15, (number, age, years)
+    return len(expected) - len(padding)
 
 
 def main(step=1):

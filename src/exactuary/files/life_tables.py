@@ -12,7 +12,7 @@ from exactuary.files.options import locate
 from exactuary.files.rates import Cell, Meaning, death_rates, other_subject
 from exactuary.files.tables import Table, read_table
 from exactuary.laws.life_table import OLDEST
-from exactuary.laws.sources import Reference, left_unused, remark
+from exactuary.laws.sources import Reference
 
 _AGE_NAMES = ("age", "x", "age_x", "attained_age", "exact_age", "ages", "alter", "âge", "edad")
 
@@ -97,8 +97,7 @@ def _from_columns(table: Table, name: str | None, meaning: Meaning) -> Mapping[s
     first_age, rates = death_rates(
         _cells(table, ages, column, numbers), values or "qx", meaning.per
     )
-    remark(*table.notes)
-    left_unused(table.file, [f"column {table.label(c)}" for c in others if c != column])
+    table.report([other for other in others if other != column])
     return {"first_age": first_age, "qx": rates}
 
 
