@@ -3,13 +3,12 @@ import os
 import signal
 import subprocess
 import sys
-import time
-from pathlib import Path
 
 import pytest
 
 from exactuary import InputError, LimitError
 from exactuary.guard.workers import as_finished, ordered_map
+from tests.guard.support import is_running, until
 
 BUSY = """
 import os, pathlib
@@ -22,20 +21,6 @@ def busy(name):
 if __name__ == "__main__":
     list(ordered_map(busy, "ab", jobs=2))
 """
-
-
-def until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def is_running(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().split()[2] != "Z"
-    except (FileNotFoundError, ProcessLookupError):
-        return False
 
 
 def test_results_keep_their_order_and_an_error_stops_the_workers():

@@ -100,8 +100,8 @@ def command(
     if kept:
         kept.clear()
     if suite is None:
-        notes = [note for part in (*tasks, *made.groups) for note in part.notes]
-        for note in dict.fromkeys(notes):
+        notes = [task.notes for task in tasks] + [group.notes for group in made.groups]
+        for note in dict.fromkeys(note for some in notes for note in some):
             out.note(note)
     _report_enclosed(made)
 

@@ -53,22 +53,28 @@ def settle(
 
     Where that cannot be had, the pair is the best bounds.
     """
+    ends = nearly_settle(law, quantity, at, digits, **how)
+    if law._default_rtol(quantity) is None:
+        left = [i for i, pair in enumerate(ends) if not is_settled(pair, type)]
+        again = ask(law, quantity, [at[i] for i in left], Goal(DIGITS, directed=True), **how)
+        for i, result in zip(left, again, strict=True):
+            ends[i] = result._ends
+    return ends
+
+
+def nearly_settle(
+    law: Law, quantity: str, at: Sequence[Point], digits: int = DIGITS, **how: str | None
+) -> list[Ends]:
+    """The same, without the work of telling on which side of a float a close value lies."""
     ends = enclose(law, quantity, at, digits, **how)
-    if law._default_rtol(quantity) is not None:
-        return ends
-    unsettled = [i for i, pair in enumerate(ends) if not is_settled(pair, type)]
-    if quantity in _COMPLEMENT:
+    if quantity in _COMPLEMENT and law._default_rtol(quantity) is None:
         # 1 - 10^-100000 would need 330,000 bits to be told from 1. All numbers that are strictly
         # between 1 - 2^-150 and 1 round alike, since 2^-150 < 10^-45, so one stands for them all.
-        near_one = [i for i in unsettled if ends[i][0] > fmpq(1, 2) and not ends[i][1] < 1]
-        rests = enclose(law, _COMPLEMENT[quantity], [at[i] for i in near_one], digits, **how)
-        for i, (lower, upper) in zip(near_one, rests, strict=True):
+        near = [i for i, (a, b) in enumerate(ends) if a is not b and 2 * a > 1 and not b < 1]
+        rests = enclose(law, _COMPLEMENT[quantity], [at[i] for i in near], digits, **how)
+        for i, (lower, upper) in zip(near, rests, strict=True):
             if lower > 0 and upper < _TINY:
                 ends[i] = (1 - _TINY / 2,) * 2
-                unsettled.remove(i)
-    again = ask(law, quantity, [at[i] for i in unsettled], Goal(DIGITS, directed=True), **how)
-    for i, result in zip(unsettled, again, strict=True):
-        ends[i] = result._ends
     return ends
 
 

@@ -16,6 +16,7 @@ Asks = Mapping[str, Sequence[fmpq | None]]
 
 _LEVELS = "0.001,0.01,0.1,0.25,0.5,0.75,0.9,0.95,0.99,0.995,0.999"
 _WHOLE_SUPPORT = 200
+_NEAR = 2000
 _DEVIATIONS = (-24, -16, -12, -8, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 8, 12, 16, 24)
 
 
@@ -83,6 +84,6 @@ def _amounts(law: Law) -> list[fmpq | None]:
         return [law._unit * k for k in range(least, most + 1)]
     middle, sd = law._spread
     steps = {*range(least, least + 3), *(middle + round(z * max(sd, 1)) for z in _DEVIATIONS)}
-    if most is not None and most <= 4 * max(steps):
-        steps |= {most - 1, most}
+    if most is not None and most <= max(4 * max(steps), _NEAR):
+        steps |= {most // 4, most // 2, most - 1, most}
     return [law._unit * k for k in sorted(steps) if least <= k and (most is None or k <= most)]

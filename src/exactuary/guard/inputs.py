@@ -12,8 +12,7 @@ from exactuary._errors import InputError, unknown
 from exactuary.arithmetic.values import Interval, Real, fraction
 from exactuary.certified.numbers import parse_real, show
 from exactuary.certified.rounding import BINARY, round_binary
-from exactuary.laws.base import Law, from_dict
-from exactuary.laws.keys import Keys
+from exactuary.laws.base import MODELS, Law, from_dict
 from exactuary.laws.lattice import LatticeLaw
 
 _NAMES = ("model", "name", "id", "sector", "table")
@@ -59,7 +58,7 @@ def round_model(law: Law, type: str) -> tuple[dict[str, Any], Law, list[str]]:
         try:
             rounded = from_dict(model)
         except InputError:
-            _allow_rescaling(law, model)
+            _allow_rescaling(model)
             rounded = from_dict(model)
     except InputError as error:
         cause = f"{error.cause} (after rounding the parameters to {type}, as code receives them)"
@@ -67,18 +66,15 @@ def round_model(law: Law, type: str) -> tuple[dict[str, Any], Law, list[str]]:
     return model, rounded, list(notes.values())
 
 
-def _allow_rescaling(keys: object, exported: Any) -> None:
+def _allow_rescaling(part: object) -> None:
     """Set `normalize` wherever it is a key: rounding can move a sum by more than 1e-12."""
-    if isinstance(keys, Law):
-        _allow_rescaling(keys._keys, exported)
-    elif isinstance(keys, Keys) and isinstance(exported, dict):
-        for name, value in vars(keys).items():
-            _allow_rescaling(value, exported.get(name, exported))  # a law may be written flat
-        if "normalize" in vars(keys) and "family" not in exported:
-            exported["normalize"] = True
-    elif isinstance(keys, tuple) and isinstance(exported, list):
-        for pair in zip(keys, exported, strict=False):
-            _allow_rescaling(*pair)
+    if isinstance(part, dict):
+        law = MODELS.get(name) if isinstance(name := part.get("model"), str) else None
+        if isinstance(part.get("pmf"), list) or (law and "normalize" in law._schema.model_fields):
+            part["normalize"] = True
+    if isinstance(part, dict | list):
+        for inner in part.values() if isinstance(part, dict) else part:
+            _allow_rescaling(inner)
 
 
 def on_lattice(law: Law, x: fmpq) -> bool:

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactuary._errors import LimitError
 from exactuary.arithmetic.precision import precision
-from exactuary.arithmetic.values import Value, ball, dyadic, magnitude
+from exactuary.arithmetic.values import Value, ball, dyadic, is_zero, magnitude
 from exactuary.certified.goal import Goal, make_goal
 from exactuary.certified.numbers import parse_rational
 from exactuary.certified.rounding import BINARY, round_binary, round_decimal
@@ -80,7 +80,7 @@ def judge(
     cases = group.cases
     ends = [case._bounds() for case in cases]
     windows = {
-        i: tolerance.windows(answer.number, answer.last_place, type)
+        i: tolerance.windows(answer.number, answer.last_place, type, all(map(is_zero, ends[i])))
         for i, answer in enumerate(answers)
         if answer.number is not None
     }
@@ -162,13 +162,12 @@ def _errors(case: Case, got: fmpq, ends: Ends, type: str) -> tuple[str, str, flo
     """The relative error, the error in ulps and the correct digits. No verdict rests on these."""
     lower, upper = ends
     closest = lower if got < lower else upper if got > upper else got
-    least = most = _ratio(got, closest)
-    if case.value is None:
-        most = max(_ratio(got, lower), _ratio(got, upper), key=lambda x: float(ball(x)))
+    least = _ratio(got, closest)
+    sizes = [float(ball(x)) for x in ([least] if case.value else [_ratio(got, e) for e in ends])]
+    size = math.inf if any(map(math.isnan, sizes)) else max(sizes)
     stored = round_binary(got, "nearest", type)
     bits = BINARY[type][0]
     full = math.floor(10 * bits * math.log10(2)) / 10
-    size = float(ball(most))
     if size == 0 or (
         case.nearest and stored == float.fromhex(case.nearest) and (stored or got == 0)
     ):

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from importlib.resources import files
@@ -18,6 +19,7 @@ from exactuary.certified.rounding import round_binary
 from exactuary.guard.judging import Verdict, brief
 from exactuary.guard.report import Audit, tally
 
+_HEX = re.compile(r'"(-?0x[01]\.[0-9a-f]{1,13}p(?:-[0-9]{1,4}|\+[0-9]{1,3}))"')
 _WORST = 15
 _LISTED = 2000
 _BEST, _WILD = -17, 3
@@ -43,7 +45,9 @@ def render(audit: Audit) -> str:
 
 
 def _model_text(model: dict[str, Any]) -> str:
-    return "\n".join(f"{key}: {json.dumps(x, ensure_ascii=False)}" for key, x in model.items())
+    """With hex floats in decimal, which is shorter and names the same float."""
+    text = "\n".join(f"{key}: {json.dumps(x, ensure_ascii=False)}" for key, x in model.items())
+    return _HEX.sub(lambda match: repr(float.fromhex(match[1])), text)
 
 
 def _log10(text: str) -> float:

@@ -40,7 +40,7 @@ def split_command(command: str | Sequence[str | os.PathLike[str]]) -> list[str]:
         except ValueError as error:
             raise InputError(f"{quote(command)}: {str(error).lower()}", "command") from None
     else:
-        words = list(map(os.fspath, command))
+        words = [os.fspath(word) for word in command]
     if not words:
         raise InputError("is empty", "command")
     return words

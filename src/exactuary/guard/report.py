@@ -90,12 +90,13 @@ class Audit:
         If all pass, these are the passes with the fewest correct digits.
         """
 
-        def badness(case: Verdict) -> tuple[float, Decimal]:
-            return case.digits or 0.0, -Decimal(case.relative_error or "inf")
+        def badness(case: Verdict) -> tuple[float, Decimal, bool]:
+            error = Decimal(case.relative_error or "inf").copy_negate()
+            return case.digits or 0.0, error, "deep-tail" in case.flags
 
         words = ("pass",) if self else ("fail", "undecided")
         turns: Counter[tuple[str, str, str]] = Counter()
-        ranked = []
+        ranked: list[tuple[int, int, int, Verdict]] = []
         for case in sorted((case for case in self.cases if case.verdict in words), key=badness):
             turns[kind := (case.verdict, case.group, case.quantity)] += not self
             ranked.append((words.index(case.verdict), turns[kind], len(ranked), case))
@@ -149,7 +150,7 @@ class Audit:
 
     def to_junit(self) -> str:
         """A test suite for each model. An undecided case is an error, an unsupported one a skip."""
-        tags = {"fail": "failure", "undecided": "error", "unsupported": "skipped"}
+        tags: dict[Word, str] = {"fail": "failure", "undecided": "error", "unsupported": "skipped"}
 
         def totals(name: str, cases: Iterable[Verdict]) -> dict[str, str]:
             found = Counter(case.verdict for case in cases)

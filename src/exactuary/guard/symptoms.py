@@ -94,7 +94,7 @@ def _complement(sf: Sequence[_Seen], step: float, type: str) -> Iterator[str]:
     small = [seen for seen in sf if max(abs(seen.got), seen.truth) < 2**40 * step]
     # Sixteen digits in print leave a multiple within 1e-3 steps.
     steps = [seen.got / step for seen in small if seen.got]
-    if not all(round(x) and abs(x - round(x)) < 1e-3 for x in steps):
+    if not all(round(x) != 0 and abs(x - round(x)) < 1e-3 for x in steps):
         return
     early = least_normal(type) ** 0.8  # a zero for less than this is more likely an underflow
     suspects = [

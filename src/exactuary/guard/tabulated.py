@@ -10,7 +10,7 @@ from exactuary.files.options import ReadOptions
 from exactuary.files.tables import Table, read_table
 from exactuary.guard.answers import Answer, from_text
 from exactuary.guard.cases import Case, Group
-from exactuary.guard.certifying import case_name, make_case, model_flags, point_flags, settle
+from exactuary.guard.certifying import case_name, make_case, model_flags, nearly_settle, point_flags
 from exactuary.guard.inputs import checksum
 from exactuary.laws.base import Law
 
@@ -104,7 +104,7 @@ def group_for(
     for quantity in dict.fromkeys(figure.quantity for figure in figures):
         chosen = [figure for figure in figures if figure.quantity == quantity]
         at = [figure.at for figure in chosen]
-        ends = settle(law, quantity, at, type)
+        ends = nearly_settle(law, quantity, at)
         for figure, pair, own in zip(
             chosen, ends, point_flags(law, quantity, at, ends, type), strict=True
         ):

@@ -48,8 +48,10 @@ class Tolerance:
         parts = [form.format(_short(size)) for form, size in sizes if size is not None]
         return " or ".join(parts + ["half a unit in the last digit"] * self.printed)
 
-    def windows(self, got: fmpq, last_place: fmpq | None, type: str) -> list[Window]:
-        """Disjoint closed intervals, in rising order."""
+    def windows(
+        self, got: fmpq, last_place: fmpq | None, type: str, zero: bool = False
+    ) -> list[Window]:
+        """Disjoint closed intervals, in rising order. A truth that is `zero` cannot underflow."""
         found = [(got, got)]
         if self.rtol is not None:
             near, far = got / (1 + self.rtol), got / (1 - self.rtol)
@@ -59,7 +61,7 @@ class Tolerance:
         if self.printed and last_place is not None:
             found.append((got - last_place / 2, got + last_place / 2))
         stored = round_binary(got, "nearest", type)
-        if math.isfinite(stored) and (ulps := self._ulps(got, stored, type)) is not None:
+        if math.isfinite(stored) and (ulps := self._ulps(got, stored, type, zero)) is not None:
             place = position(exactly(stored), type)
             found.append((at_position(place - ulps, type), at_position(place + ulps, type)))
         merged: list[Window] = []
@@ -70,10 +72,10 @@ class Tolerance:
                 merged.append((lower, upper))
         return merged
 
-    def _ulps(self, got: fmpq, stored: float, type: str) -> fmpq | None:
+    def _ulps(self, got: fmpq, stored: float, type: str, zero: bool) -> fmpq | None:
         """How many floats away the truth may be. The nearest float is half a step away at most."""
         allowed = [] if self.ulps is None else [self.ulps, _HALF]
-        if stored != 0 or got == 0:  # or else the answer is not from a float of this type
+        if not zero and (stored != 0 or got == 0):  # 1e-400 is not from a float of this type
             if self.default:
                 allowed.append(_HALF)
             if self.rtol and abs(stored) < least_normal(type):
@@ -107,7 +109,7 @@ def position(x: fmpq, type: str) -> fmpq:
     size = magnitude(x)
     size += abs(x) >= fmpq(2) ** size  # now 2^(size - 1) <= |x| < 2^size
     step = max(size - bits, least)
-    place = (step - least) * 2 ** (bits - 1) + abs(x) / fmpq(2) ** step
+    place: fmpq = (step - least) * 2 ** (bits - 1) + abs(x) / fmpq(2) ** step
     return place if x > 0 else -place
 
 
@@ -115,5 +117,5 @@ def at_position(place: fmpq, type: str) -> fmpq:
     """The inverse of `position`."""
     bits, least, _ = BINARY[type]
     binade = max((int(abs(place).floor()) >> (bits - 1)) - 1, 0)
-    x = (abs(place) - binade * 2 ** (bits - 1)) * fmpq(2) ** (binade + least)
+    x: fmpq = (abs(place) - binade * 2 ** (bits - 1)) * fmpq(2) ** (binade + least)
     return x if place > 0 else -x

@@ -220,6 +220,6 @@ def _texts(entry: Mapping[str, Any], key: str) -> tuple[str, ...]:
 
 def _typed(value: Any, kind: type, *place: str) -> Any:
     if not isinstance(value, kind):
-        name = {dict: "an object", list: "a list", str: "text"}[kind]
+        name = {"dict": "an object", "list": "a list", "str": "text"}[kind.__name__]
         raise InputError(f"needs {name}, not {quote(value)}", *place)
     return value

@@ -14,7 +14,7 @@ from contextlib import closing, suppress
 from itertools import islice
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from exactuary._errors import InputError, LimitError, quote
 from exactuary.certified.numbers import parse_whole
@@ -76,8 +76,8 @@ def _in_processes(
 ) -> Generator[tuple[int, Done], None, None]:
     # The standard pools can neither interrupt a running task nor outlive a worker that aborts.
     context = multiprocessing.get_context("spawn")
-    workers: dict[Any, BaseProcess] = {}
-    running: dict[Any, int] = {}
+    workers: dict[Connection, BaseProcess] = {}
+    running: dict[Connection, int] = {}
     waiting = enumerate(tasks)
 
     def feed(pipe: Connection) -> None:
@@ -96,7 +96,7 @@ def _in_processes(
         for pipe in workers:
             feed(pipe)
         while running:
-            pipe = wait(list(running))[0]
+            pipe = cast(Connection, wait(list(running))[0])
             index = running.pop(pipe)
             try:
                 result, error = pipe.recv()
@@ -128,7 +128,7 @@ def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
         while True:
             task = pipe.recv()
             try:
-                outcome = function(task), None
+                outcome: tuple[object, Exception | None] = function(task), None
             except Exception as error:
                 outcome = None, error
             pipe.send(outcome)
