@@ -51,9 +51,11 @@ def test_compose(outer, inner, size):
     check(lambda work: products.compose(*exact, size, work), truth, size)
 
 
-def test_spread():
-    assert products.spread([1, 2, 3], 3, 100) == [1, 0, 0, 2, 0, 0, 3]
-    assert products.spread([1, 2, 3], 3, 6) == [1, 0, 0, 2]
+@given(st.lists(st.tuples(st.integers(1, 9), polynomials), max_size=4), sizes, st.integers(0, 6))
+def test_combination(terms, size, few):
+    exact = [(step, [*map(q, a)]) for step, a in terms]
+    with patch.object(products, "_plan", return_value=(0, few)):
+        check(lambda work: products.combination(exact, size, work), law_of_sum(terms), size)
 
 
 @pytest.mark.parametrize("ar", [RATIONAL, Ball(128)])

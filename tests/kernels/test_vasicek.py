@@ -1,5 +1,6 @@
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from math import comb
 from unittest.mock import patch
 
@@ -46,11 +47,13 @@ def test_every_integral_against_the_definition(p, rho, bits):
             assert_encloses(x, pmf[k], tight)
     for k, x in enumerate(integrals.moments(), 1):
         assert_encloses(x, sum(comb(j, k) * f for j, f in enumerate(pmf)) / comb(N, k), tight)
-    ways = [("cdf", (1, 0)), ("sf", (1, 0)), ("stop-loss", (1, 0))]
-    for name, costs in ways + ([] if rho == "1e-6" else [("cdf", (0, 1)), ("sf", (0, 1))]):
+    # The costs force the way through the binomial law, and the way by parts.
+    ways = [(1, 0)] if rho == "1e-6" else [(1, 0), (0, 1)]
+    for name, costs in product(["cdf", "sf", "stop-loss"], ways):
         with patch.object(integrals, "_column_steps", return_value=costs):
             for k, x in enumerate(integrals.column(name.replace("-", "_"), range(N))):
-                assert_encloses(x, defined(pmf, name, k), tight)
+                is_mean = (name, k) == ("stop-loss", 0)
+                assert_encloses(x, N * Fraction(p) if is_mean else defined(pmf, name, k), tight)
     nodes, factor = integrals.mixture()
     with precision(100):
         for k in range(N + 1):

@@ -18,10 +18,16 @@ def test_single_points_agree_with_the_row(rho):
     assert answers[0] == answers[1]
 
 
-def test_a_quantile_of_a_million_names_builds_no_row():
+def test_points_of_a_million_names_build_no_row():
+    law = ex.Vasicek(10**6, "0.01", "0.2")
     with patch.object(VasicekIntegrals, "pmf", side_effect=AssertionError):
-        quantile = ex.Vasicek(10**6, "0.01", "0.2").quantile("0.999")
+        quantile, tail, premiums = (
+            law.quantile("0.999"),
+            law.sf(10**5),
+            law.stop_loss([10**5, 10**5 + 1], digits=25),
+        )
     assert abs(quantile.exact - 145_525) < 20  # the limit for an infinite portfolio
+    assert float(premiums[0].value - premiums[1].value) == pytest.approx(float(tail), rel=1e-14)
 
 
 @pytest.mark.parametrize(

@@ -59,18 +59,18 @@ class Portfolio:
 
     def row_steps(self, size: int) -> float:
         """About how many steps of Python-level arithmetic `row` takes in balls."""
-        steps, lengths = 0.0, []
+        steps, shapes = 0.0, []
         for amount, group in self.by_amount.items():
             reach = (size - 1) // amount + 1
             factors = Counter(min(reach, count + 1) for _, count in group)
             steps += sum((20 + 8 * length) * times for length, times in factors.items())
             steps += products.product_steps(list(factors.elements()), reach)
-            lengths.append(min(size, amount * self.counts[amount] + 1))
-        return steps + sum(lengths) + products.product_steps(lengths, size)
+            shapes.append((amount, min(reach, self.counts[amount] + 1)))
+        return steps + products.combination_steps(shapes, size)
 
     def row(self, size: int, work: Work) -> list[Value]:
         """The first `size` probabilities of the sum: a product for each amount, then of all."""
-        stored = size + sum(min(size, a * count) for a, count in self.counts.items())
+        stored = size + sum(min(size // a, count) for a, count in self.counts.items())
         if work.exact:
             work.afford(20 * len(self.policies) + stored, stored)
             work.afford(3 * size, 4 * size, self.height)
@@ -80,8 +80,8 @@ class Portfolio:
         for amount, group in self.by_amount.items():
             reach = min((size - 1) // amount, self.counts[amount]) + 1
             rows = [_binomial(q, count, reach, work) for q, count in group]
-            factors.append(products.spread(products.product(rows, reach, work), amount, size))
-        return products.product(factors, size, work)
+            factors.append((amount, products.product(rows, reach, work)))
+        return products.combination(factors, size, work)
 
     def cumulants(self, order: int, work: Work) -> list[Value]:
         """Cumulants 1..order of the total.

@@ -8,6 +8,8 @@ Each function asks `work` whether it can afford the job before it starts.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import add, itemgetter
 from typing import Any, TypeVar
 
 from flint import arb_poly, fmpq, fmpq_poly
@@ -95,11 +97,49 @@ def compose(outer: Sequence[Value], inner: Sequence[Value], size: int, work: Wor
     return _coefficients(level[0], size, work)
 
 
-def spread(a: Sequence[Value], step: int, size: int) -> list[Value]:
-    """a(z^step) for step >= 1, with at most `size` coefficients."""
-    kept = a[: (size - 1) // step + 1]
-    result: list[Value] = [fmpq(0)] * ((len(kept) - 1) * step + 1)
-    result[::step] = kept
+def combination(terms: Sequence[tuple[int, Sequence[Value]]], size: int, work: Work) -> list[Value]:
+    """The product of a(z^step), over pairs of a step >= 1 and a polynomial a.
+
+    A factor with few terms far apart is applied as a sum of shifted copies, if that costs less.
+    """
+    terms = sorted(((step, a[: (size - 1) // step + 1]) for step, a in terms), key=itemgetter(0))
+    steps, few = _plan([(step, len(a)) for step, a in terms], size)
+    stored = size + sum(step * (len(a) - 1) for step, a in terms if len(a) > few)
+    work.afford(steps, 4 * stored)
+    if work.exact:
+        height = sum(_height(_polynomial(a, size, work)) for _, a in terms)
+        _afford(steps / _STEPS, stored, size, height, work)
+    row = product([_spread(a, step) for step, a in terms if len(a) > few], size, work)
+    f = _polynomial(row, size, work)
+    for step, a in track([term for term in terms if len(term[1]) <= few], "products"):
+        copies = ((f.truncate(size - j * step) * x).left_shift(j * step) for j, x in enumerate(a))
+        f = reduce(add, copies)
+    return _coefficients(f, size, work)
+
+
+def combination_steps(shapes: Sequence[tuple[int, int]], size: int) -> float:
+    """About the steps of `combination` in balls, for pairs of a step and a length."""
+    return _plan(sorted(shapes), size)[0]
+
+
+def _plan(shapes: Sequence[tuple[int, int]], size: int) -> tuple[float, int]:
+    """The least steps, and the length up to which factors are then applied by shifts."""
+
+    def steps(few: int) -> float:
+        lengths = [step * (length - 1) + 1 for step, length in shapes if length > few]
+        total, reach = product_steps(lengths, size) + sum(lengths) + size, sum(lengths)
+        for step, length in shapes:
+            if length <= few:
+                reach += step * (length - 1)
+                total += length * (20 + min(size, reach))
+        return total
+
+    return min((steps(few), few) for few in (0, _STEPS))
+
+
+def _spread(a: Sequence[Value], step: int) -> list[Value]:
+    result: list[Value] = [fmpq(0)] * ((len(a) - 1) * step + 1)
+    result[::step] = a
     return result
 
 

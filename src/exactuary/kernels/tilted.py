@@ -1,9 +1,8 @@
 """A portfolio's law near one point, without the row up to that point.
 
 The tilted law g(j) = f(j) t^j / E[t^X] is again that of a portfolio, and t can centre it on any
-point. Its polynomial product is taken in fixed point, always rounding down, so that the tails
-vanish and every product stays short. What results is a lower bound on each g(j). The true ones
-sum to 1, so the missing mass bounds all the errors together. See docs/bounds/products.md.
+point. Its polynomial product is taken in fixed point, so that the tails vanish and every product
+stays short, with one bound on the sum of all the errors. See docs/bounds/products.md.
 """
 
 import math
@@ -15,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 from flint import arb, fmpz, fmpz_poly
+from numpy.typing import NDArray
 
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.rational import exact
@@ -22,7 +22,21 @@ from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
 from exactuary.kernels.portfolio import Portfolio
 from exactuary.kernels.products import tree
+from exactuary.kernels.summable import Groups, Summable, unlikely_claims
+from exactuary.kernels.windows import Floats
 from exactuary.recursions import tails
+
+_UNLIKELY = 0.2
+"""The tilted probability of a claim below which its policy may go into De Pril's series."""
+
+
+class Plan(NamedTuple):
+    """About the steps and the longest product, the policies in the series, and its extra bits."""
+
+    steps: float
+    length: float
+    in_series: NDArray[np.bool_]
+    spare: int
 
 
 class Tilts:
@@ -82,12 +96,30 @@ class Tilts:
         thetas = np.linspace(low, high, 17)[1::2]
         return (high - low) * sum(self.spread(theta)[1] for theta in thetas) / len(thetas)
 
-    def cost(self, theta: float, bits: int) -> tuple[float, float]:
-        """About the steps that a `TiltedLaw` takes, and the length of its longest product."""
+    def plan(self, theta: float, bits: int) -> Plan:
+        """The cheaper of a tree of all the policies, and a series for the unlikely claims."""
         hit, miss = self._chances(theta)
+        variances = self._counts * hit * miss
+        unlikely = hit < _UNLIKELY
+        steps, length = self._tree_cost(self._counts, variances, bits)
+        plans = [Plan(steps, length, np.zeros_like(unlikely), 0)]
+        if unlikely.any():
+            likely = ~unlikely
+            tree_steps = self._tree_cost(self._counts * likely, variances * likely, bits)[0]
+            expected = float((self._counts * hit / miss)[unlikely].sum())
+            # Each squaring doubles the error, and the series' negative terms add to that.
+            spare = int(math.sqrt(bits) + math.log2(2 + expected)) + 16
+            terms = (bits + spare) / np.log2(miss / hit)[unlikely]
+            longest = float((terms * self._amounts[unlikely]).max())
+            made = 2 * longest * 1.3 * spare + 8 * length
+            steps = tree_steps + 2 * float(terms.sum()) + made * (bits + spare) / 50
+            plans.append(Plan(steps, max(length, longest), unlikely, spare))
+        return min(plans, key=lambda plan: plan.steps)
+
+    def _tree_cost(self, counts: Floats, variances: Floats, bits: int) -> tuple[float, float]:
         amounts = np.unique(self._amounts)
-        variances = np.bincount(self._group, self._counts * hit * miss) * amounts**2
-        spans = np.bincount(self._group, self._counts) * amounts
+        variances = np.bincount(self._group, variances) * amounts**2
+        spans = np.bincount(self._group, counts) * amounts
         made = 0.0
         while True:
             lengths = np.minimum(spans, 2.4 * np.sqrt(bits * variances) + amounts * bits / 6)
@@ -97,10 +129,10 @@ class Tilts:
             pairs = np.arange(0, len(lengths), 2)
             variances, spans = (np.add.reduceat(x, pairs) for x in (variances, spans))
             amounts = np.maximum.reduceat(amounts, pairs)
-        leaves = (60 + 40 * np.log2(self._counts)).sum()
-        return float(leaves + (made + 3 * lengths[0]) * bits / 25), float(lengths[0])
+        leaves = (80 + 40 * np.log2(counts[counts > 0])).sum()
+        return float(leaves + (made + 3 * lengths[0]) * bits / 50), float(lengths[0])
 
-    def _chances(self, theta: float) -> tuple[np.ndarray, np.ndarray]:
+    def _chances(self, theta: float) -> tuple[Floats, Floats]:
         logits = np.clip(self._logits + theta * self._amounts, -600, 600)
         return 1 / (1 + np.exp(-logits)), 1 / (1 + np.exp(logits))
 
@@ -122,27 +154,28 @@ class TiltedLaw:
     def __init__(self, tilts: Tilts, theta: float, depth: int, work: Work) -> None:
         portfolio = tilts.portfolio
         self._span, self._upward = portfolio.span, theta >= 0
-        self._bits = bits = work.bits + depth + self._span.bit_length()
-        steps, length = tilts.cost(theta, bits)
-        work.afford(steps, length * (8 + bits / 30))
+        plan = tilts.plan(theta, work.bits + depth + self._span.bit_length())
+        self._bits = bits = work.bits + depth + self._span.bit_length() + plan.spare
+        work.afford(plan.steps, plan.length * (8 + bits / 30))
         self._one = fmpz(1) << bits
-        with precision(bits + 32):
+        with precision(bits + 96):
             self._t, self._norm = arb(theta).exp(), arb(1)
-            amounts = track(sorted(portfolio.by_amount), "products")
-            factors = [self._of_amount(a, portfolio.by_amount[a]) for a in amounts]
-            self._first, product = tree(factors, self._times)
-            self._lower = lower = product.coeffs()
-            self._missing = arb(self._one - sum(lower)).union(0)
-        least = max(lower, default=0) >> depth
-        large = [j for j, x in enumerate(lower) if x > least] or [0]
+            series, rest = self._split(portfolio, plan.in_series.tolist())
+            law = self._by_tree(rest)
+            if series:
+                law = law.times(unlikely_claims(series, bits))
+            self._first, self._row = law.first, law.polynomial.coeffs()
+            self._error = arb(0, law.error * self._one)
+        least = max(self._row, default=0) >> depth
+        large = [j for j, x in enumerate(self._row) if x > least] or [0]
         self.covered = range(self._first + large[0], self._first + large[-1] + 1)
 
     def pmf(self, ks: Sequence[int]) -> list[arb]:
         """At ascending points, like the other quantities."""
-        first, lower = self._first, self._lower
+        first, row = self._first, self._row
         with precision(self._bits):
             return [
-                (self._missing + (lower[k - first] if 0 <= k - first < len(lower) else 0)) * scale
+                (self._error + (row[k - first] if 0 <= k - first < len(row) else 0)) * scale
                 for k, scale in zip(ks, self._scales(ks), strict=True)
             ]
 
@@ -162,7 +195,7 @@ class TiltedLaw:
             for k, scale in zip(ks, self._scales(ks), strict=True):
                 i = self._index(k)
                 beyond = abs(self._first - 1 + i - k)
-                value = moment[i] + beyond * mass[i] + self._missing * scale * self._span
+                value = moment[i] + beyond * mass[i] + self._error * scale * self._span
                 values.append(value if self._upward else mean - k + value)
         return values
 
@@ -170,18 +203,18 @@ class TiltedLaw:
         """The sum of f(j) on the side of k where t^-j <= t^-k: above it if t >= 1."""
         mass = self._sums[0]
         pairs = zip(ks, self._scales(ks), strict=True)
-        return [mass[self._index(k)] + self._missing * scale for k, scale in pairs]
+        return [mass[self._index(k)] + self._error * scale for k, scale in pairs]
 
     def _index(self, k: int) -> int:
-        return min(max(k - self._first + 1, 0), len(self._lower))
+        return min(max(k - self._first + 1, 0), len(self._row))
 
     @cached_property
     def _sums(self) -> tuple[list[arb], list[arb]]:
-        """Sums of the lower bounds on f(j), and of the same times |j - k|, from k = first - 1."""
+        """Sums of the computed f(j), and of the same times |j - k|, from k = first - 1."""
         zero = arb(0)
         with precision(self._bits):
-            scales = self._scales(range(self._first, self._first + len(self._lower)))
-            row = [zero, *map(mul, scales, self._lower)]
+            scales = self._scales(range(self._first, self._first + len(self._row)))
+            row = [zero, *map(mul, scales, self._row)]
             if self._upward:
                 mass = tails.survival_from_above(row, zero)
                 return mass, tails.stop_loss_from_above(mass, zero)
@@ -196,15 +229,32 @@ class TiltedLaw:
             return [run[k - ks[0]] for k in ks]
         return [unit * down**k for k in ks]
 
-    def _of_amount(self, amount: int, group: Sequence[tuple[object, int]]) -> _Fixed:
-        boost, one = self._t**amount, arb(self._one)
-        factors = []
-        for q, count in group:
-            hit, miss = boost * exact(q), arb(1 - exact(q))
-            total = hit + miss
+    def _split(self, portfolio: Portfolio, in_series: list[bool]) -> tuple[Groups, Groups]:
+        """The tilted odds of the policies in the series, and of the others. It finds E[t^X] too."""
+        boosts = {amount: self._t**amount for amount in portfolio.counts}
+        parts: tuple[dict[int, tuple[list[arb], list[int]]], ...] = ({}, {})
+        for (amount, q, count), wanted in zip(portfolio.policies, in_series, strict=True):
+            miss = arb(1 - exact(q))
+            odds = boosts[amount] * exact(q) / miss
+            total = miss * (1 + odds)
             self._norm *= total if count == 1 else total**count
-            unit = one / total
-            power = single = _Fixed(0, fmpz_poly([_floor(miss * unit), _floor(hit * unit)]))
+            group = parts[not (wanted and odds < 0.5)].setdefault(amount, ([], []))
+            group[0].append(odds)
+            group[1].append(count)
+        series, rest = ([(amount, *part[amount]) for amount in sorted(part)] for part in parts)
+        return series, rest
+
+    def _by_tree(self, groups: Groups) -> Summable:
+        """Every step rounds down and the truth sums to 1, so the missing mass is the error."""
+        factors = [self._of_amount(*group) for group in track(groups, "products")]
+        first, product = tree(factors or [_Fixed(0, fmpz_poly([self._one]))], self._times)
+        return Summable(self._bits, first, product, arb((self._one - product(1), -self._bits)))
+
+    def _of_amount(self, amount: int, odds: list[arb], counts: list[int]) -> _Fixed:
+        one, factors = arb(self._one), []
+        for r, count in zip(odds, counts, strict=True):
+            miss = one / (1 + r)
+            power = single = _Fixed(0, fmpz_poly([_floor(miss), _floor(miss * r)]))
             for bit in f"{count:b}"[1:]:
                 power = self._times(power, power)
                 power = self._times(power, single) if bit == "1" else power

@@ -73,6 +73,10 @@ class Window:
     def stop(self) -> int:
         return self.first + len(self.terms)
 
+    @property
+    def middle(self) -> int:
+        return self.first + len(self.terms) // 2
+
     def move(self, term: Callable[[int], arb], ratios: list[arb]) -> None:
         """Go on to a sequence whose terms in the window are the present ones times `ratios`."""
         self.terms = deque(map(mul, self.terms, ratios))
@@ -139,15 +143,15 @@ class PowerSums:
         self._node, self._weight, self._start = node, cache(weight), start
         self._last: tuple[int, int, Window] | None = None
 
-    def window(self, k: int, m: int) -> Window:
-        """It is valid until the next call."""
+    def window(self, k: int, m: int, guess: int | None = None) -> Window:
+        """It is valid until the next call. `guess` is a node near its peak."""
 
         def term(j: int) -> arb:
             hit, miss, _ = self._node(j)
             return self._weight(j) * hit**k * miss**m
 
         if self._last is None:
-            window = self._start(term, None)
+            window = self._start(term, guess)
         else:
             last_k, last_m, window = self._last
             if k == last_k + 1 and last_m - m in (0, 1):
@@ -156,6 +160,6 @@ class PowerSums:
                 self._last = None  # a refusal leaves the window half moved
                 window.move(term, list(map(ratio, nodes)))
             else:
-                window = self._start(term, (window.first + window.stop) // 2)
+                window = self._start(term, window.middle if guess is None else guess)
         self._last = k, m, window
         return window

@@ -9,15 +9,15 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from flint import arb
+from flint import acb, arb, fmpq
 
 from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.precision import precision
-from exactuary.arithmetic.values import Real, ball, complement, ends
+from exactuary.arithmetic.values import Interval, Real, ball, complement, ends
 from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
 from exactuary.kernels.families import BinomialTerms
-from exactuary.kernels.normal_tails import normal_density, normal_quantile
+from exactuary.kernels.normal_tails import normal_density, normal_quantile, normal_tail
 from exactuary.kernels.trapezoid import (
     Node,
     PowerSums,
@@ -49,8 +49,11 @@ class VasicekIntegrals:
             self._wide = bool(b.mid() > 1)
             self._guess = 0 if self._wide else int(float(-self._offset / self._step))
             self._ratio = min(max(float(n * b * b), 1e-200), 1e200)
+        self._mean = n * p if isinstance(p, fmpq) else Interval(n * p.lower, n * p.upper)
+        self._excesses: dict[int, arb] = {}
         self._node = cache(self._make_node)
         self._plain = PowerSums(self._node, self._density, self._window)
+        self._premiums = PowerSums(self._node, self._premium_weight, self._window)
         self._ordered = {
             side: PowerSums(self._node, self._order_weight(side), self._window) for side in (0, 1)
         }
@@ -85,7 +88,9 @@ class VasicekIntegrals:
         found = {}
         with precision(self._work.bits):
             for k, ways in zip(track(points, "integrals"), _choose(n - 1, points), strict=True):
-                if by_parts <= mixed:
+                if by_parts <= mixed and name == "stop_loss":
+                    found[k] = self._stop_loss(k, k * ways)
+                elif by_parts <= mixed:
                     found[k] = self._by_parts(int(name == "sf"), k, n - 1, n * ways)
                 else:
                     found[k] = self._mixed(name, k)
@@ -122,6 +127,41 @@ class VasicekIntegrals:
         V is normal number k + 1 from below among others + 1, and `ways` is its density's constant.
         """
         return self._value(self._ordered[side].window(k, others - k), ways)
+
+    def _stop_loss(self, k: int, ways: arb) -> arb:
+        """n E[(Theta - Phi(V))+], where V is normal number k from below among n - 1."""
+        if k == 0:
+            return ball(self._mean)
+        near = self._ordered[1].window(k, self.n - 1 - k)  # its nodes cost far less
+        window = self._premiums.window(k - 1, self.n - 1 - k, near.middle)
+        return self._value(window, self.n * ways, self.n)
+
+    def _premium_weight(self, j: int) -> arb:
+        """phi(v) E[(Theta - Phi(v))+] at node j. The mean is the integral of phi(u) P(U > u)."""
+        a, b, root = self._a, self._b, arb(2).sqrt()
+        scale = (8 * arb.pi()).sqrt()
+
+        def integrand(u: acb, _: bool) -> acb:  # entire, so the flag for branch cuts has no use
+            return (-u * u / 2).exp() * ((u - a) / (b * root)).erfc() / scale
+
+        def tail(u: arb) -> arb:
+            return normal_tail(u) * normal_tail((u - a) / b)
+
+        start = self._origin + j * self._step
+        small = arb((1, -self._depth - 16))
+        tolerance = (integrand(acb(start), False).real * self._step * small).abs_upper()
+        near = next((i for i in (j + 1, j - 1) if i in self._excesses), None)
+        if near is None:
+            reach = self._step
+            while tail(start + reach).mid() > tolerance:
+                reach *= 2
+            end = (start + reach).mid()
+            beyond = tail(end).union(0)
+        else:
+            end, beyond = self._origin + near * self._step, self._excesses[near]
+        part = acb.integral(integrand, start, end, rel_tol=small, abs_tol=tolerance)
+        self._excesses[j] = part.real + beyond
+        return normal_density(start) * self._excesses[j]
 
     def _mixed(self, name: str, k: int) -> arb:
         """The binomial law's own cdf, sf or stop-loss, averaged over the factor."""
@@ -166,7 +206,10 @@ class VasicekIntegrals:
             return 0
         gaps = points[-1] - points[0] + 1 - len(points)
         fresh = 1 + min(gaps, len(points) - 1)
-        nodes = min(fresh * 20.0 + len(points), math.sqrt(min(self._ratio, self.n) + 1))
+        # The step suits the narrowest peak. Those near 0 and n are wider, and take more nodes.
+        inner = max(1, min(points[0], self.n - points[-1]))
+        nodes = max(fresh * 20.0 + len(points), math.sqrt(self.n / inner) / 6)
+        nodes = min(nodes, math.sqrt(min(self._ratio, self.n) + 1))
         return self._depth * (3 * len(points) + 10 * fresh + 100 * nodes * _special(self._depth))
 
     def _column_steps(self, name: str, points: Sequence[int]) -> tuple[float, float]:
@@ -174,7 +217,11 @@ class VasicekIntegrals:
         by_parts = self._steps_to_slide(points) * math.sqrt(1 + 1 / self._ratio)
         each = 600 + 40 * math.sqrt(min(points[-1], self.n - points[0]) / (1 + self._ratio) ** 0.5)
         mixed = len(points) * self._depth * math.sqrt(1 + self._ratio) * each / 2
-        return math.inf if name == "stop_loss" else by_parts, mixed
+        if name == "stop_loss":  # each node takes an integral, and there are more near the ends
+            inner = max(1, min(points[0] or self.n, self.n - points[-1]))
+            nodes = len(points) * self._depth * math.sqrt((1 + 1 / self._ratio) * self.n / inner)
+            by_parts += nodes * 20 * self._depth * _special(self._depth)
+        return by_parts, mixed
 
 
 def _special(bits: int) -> float:

@@ -131,10 +131,9 @@ class LinearCombination(LatticeLaw):
         most = self._support()[1]
         if most is not None and not work.exact and most < max(_WHOLE_ROW, 2 * size):
             size = most + 1
-        lengths = [a * (_needed(a, law, size) - 1) + 1 for a, law in self._terms]
-        work.afford(products.product_steps(lengths, size), 4 * sum(lengths))
-        factors = [products.spread(pmf, a, size) for a, pmf in self._rows(size, work)]
-        return products.product(factors, size, work)
+        shapes = [(a, _needed(a, law, size)) for a, law in self._terms]
+        work.afford(products.combination_steps(shapes, size), sum(length for _, length in shapes))
+        return products.combination(self._rows(size, work), size, work)
 
     def _rows(self, size: int, work: Work) -> list[tuple[int, list[Value]]]:
         """Each weight, with the probabilities of its count that matter below `size`."""
@@ -186,8 +185,7 @@ class LinearCombination(LatticeLaw):
             if ar.kind == "enclosing":  # where terms cancel, a ball would never close on 0
                 rough = Ball(30)
                 with rough.active():
-                    spread = [products.spread(pmf, a, size) for a, pmf in rows]
-                    zeros = map(is_zero, products.product(spread, size, Work(rough)))
+                    zeros = map(is_zero, products.combination(rows, size, Work(rough)))
                 row = [ar(0) if zero else x for x, zero in zip(row, zeros, strict=True)]
             return row
 

@@ -139,7 +139,7 @@ class _PortfolioTable:
         low, high = tilts.centring(points[0]), tilts.centring(points[-1])
         count = min(len(points), 1 + int(tilts.length(low, high) / _reach(_FAR) / 1.5))
         middle = tilts.centring(points[len(points) // 2])
-        steps = count * tilts.cost(middle, self._work.bits + (_FAR if count > 1 else _NEAR))[0]
+        steps = count * tilts.plan(middle, self._work.bits + (_FAR if count > 1 else _NEAR)).steps
         if steps < row:
             self._work.afford(steps)
         return steps < row
@@ -166,9 +166,9 @@ class _PortfolioTable:
 
     def _law_at(self, k: int, last: int) -> TiltedLaw:
         """A tilted law for k that reaches as far as it can towards `last`."""
-        for law in self._tilted:
-            if k in law.covered:
-                return law
+        for kept in self._tilted:
+            if k in kept.covered:
+                return kept
         tilts = self._tilts
         theta = tilts.centring(k)
         law = None

@@ -1,0 +1,92 @@
+"""The Poisson-binomial and Vasicek rows, and the individual model, each to 15 correct digits."""
+
+from math import comb
+
+import numpy as np
+from flint import acb, arb, fmpq
+
+import exactuary as ex
+from benchmarks.harness import Figure, alone, duration, seconds, versus
+from exactuary.arithmetic.precision import precision
+
+EVENTS = "import numpy as np; p = np.random.default_rng(1).random({n})"
+ROW = "ex.PoissonBinomial(p).pmf(range(len(p) + 1))"
+
+# Each policy has its own q, and one of 100 amounts.
+POLICIES = """
+import numpy as np
+rng = np.random.default_rng(1)
+drawn = zip(rng.integers(1, 101, 100_000).tolist(), rng.uniform(0.0005, 0.01, 100_000).tolist())
+policies = [{"amount": 1000 * amount, "q": q} for amount, q in drawn]
+"""
+
+
+def poisson_binomial():
+    from scipy.stats import poisson_binom
+
+    p = np.random.default_rng(1).random(10_000)
+    ours = ex.PoissonBinomial(p).pmf(range(10_001))
+    assert ours.status == "rounded"
+    assert np.allclose(ours[4800:5200:100], poisson_binom.pmf(range(4800, 5200, 100), p), 1e-9, 0)
+
+    small = min(alone(ROW, EVENTS.format(n=10_000))[0] for _ in range(3))
+    setup = EVENTS.format(n=10_000) + "; from scipy.stats import poisson_binom"
+    peer, _ = alone("poisson_binom.pmf(np.arange(len(p) + 1), p)", setup)
+    detail = versus(small, peer, "SciPy")
+    yield Figure("Poisson-binomial, n = 10,000: SciPy / ours", peer / small, "x", detail, 5)
+    large, megabytes = alone(ROW, EVENTS.format(n=100_000))
+    name = "Poisson-binomial, n = 100,000"
+    yield Figure(f"{name}: time / that of 10,000", large / small, "x", duration(large), at_most=30)
+    yield Figure(f"{name}: peak memory", megabytes, "MB", at_most=1000)
+
+
+def one_integral_per_point(n, p, rho):
+    """To a relative 2^-60, which is about what 15 digits take."""
+    with precision(80):
+        root = arb(2).sqrt()
+        scale = 1 / (root * arb(1 - rho).sqrt())
+        centre, slope = -root * arb(2 * p).erfcinv() * scale, arb(rho).sqrt() * scale
+
+        def probability(k):
+            def integrand(z, _):
+                u = centre - slope * z
+                return (-z * z / 2).exp() * ((-u).erfc() / 2) ** k * (u.erfc() / 2) ** (n - k)
+
+            value = acb.integral(integrand, -20, 20, rel_tol=2.0**-60, abs_tol=2.0**-300).real
+            return value * comb(n, k) / (2 * arb.pi()).sqrt()
+
+        return [probability(k) for k in range(n + 1)]
+
+
+def vasicek():
+    p, rho, rows = fmpq(1, 100), fmpq(1, 5), {}
+
+    def ours(n):
+        return seconds(lambda: rows.update({n: ex.Vasicek(n, p, rho).pmf(range(n + 1))}))
+
+    spent = ours(125)
+    peer = seconds(lambda: rows.update(peer=one_integral_per_point(125, p, rho)), 1)
+    assert np.allclose(rows[125], [*map(float, rows["peer"])], 1e-14, 0)
+    detail = versus(spent, peer, "acb.integral")
+    yield Figure("Vasicek, n = 125: one integral per point / ours", peer / spent, "x", detail, 5)
+    thousand, more = ours(1000), ours(10_000)
+    yield Figure("Vasicek, n = 1,000", thousand, "s")
+    yield Figure("Vasicek, n = 10,000: time / that of 1,000", more / thousand, "x", duration(more))
+
+
+def individual():
+    def row(points):
+        return alone(f"ex.Individual(policies).pmf(range(0, {1000 * points}, 1000))", POLICIES)
+
+    (small, _), (large, megabytes) = row(10_000), row(100_000)
+    name, detail = "Individual, 100,000 policies", versus(large, small, "10,000 points")
+    yield Figure(f"{name}: 100,000 points / 10,000", large / small, "x", detail, at_most=15)
+    yield Figure(f"{name}, 100,000 points: peak memory", megabytes, "MB", at_most=2000)
+    spent, _ = alone("ex.Individual(policies).summary()", POLICIES)
+    yield Figure(f"{name}: summary", spent, "s")
+
+
+def run():
+    yield from poisson_binomial()
+    yield from vasicek()
+    yield from individual()

@@ -1,0 +1,102 @@
+"""Series in fixed point, each with a bound on the sum of the errors of all its coefficients.
+
+In the norm |f| = sum of |f(j)|, a product has |f g| <= |f| |g|, so these bounds multiply as the
+radii of balls do. Coefficients that round to zero drop out at both ends, which keeps a law as
+short as its spread. Call everything at a working precision above `bits`.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import arb, fmpz, fmpz_poly
+
+from exactuary.certified.progress import track
+
+Groups = list[tuple[int, list[arb], list[int]]]
+"""Amounts, each with the odds q / (1 - q) of its policies and their counts."""
+
+
+@dataclass(frozen=True)
+class Summable:
+    """Some series within `error`, in norm, of z^first polynomial(z) 2^-bits."""
+
+    bits: int
+    first: int
+    polynomial: fmpz_poly
+    error: arb
+
+    @cached_property
+    def norm(self) -> arb:
+        """Of the stored coefficients."""
+        return arb((sum(map(abs, self.polynomial.coeffs()), fmpz(0)), -self.bits))
+
+    def times(self, other: "Summable", divisor: int = 1) -> "Summable":
+        """The product, over a whole number. Each coefficient is rounded to nearest."""
+        unit = fmpz(divisor) << self.bits
+        half = unit >> 1
+        exact = (self.polynomial * other.polynomial).coeffs()
+        rounded = [(x + half) // unit for x in exact]
+        zeros = next((j for j, x in enumerate(rounded) if x), 0)
+        carried = self.norm * other.error + self.error * (other.norm + other.error)
+        error = carried / divisor + arb((len(exact), -self.bits - 1))
+        first = self.first + other.first + zeros
+        return Summable(self.bits, first, fmpz_poly(rounded[zeros:]), error.abs_upper())
+
+
+def from_balls(bits: int, terms: Iterable[tuple[int, arb]], rest: arb) -> Summable:
+    """The sum of x z^j over pairs (j, x), and of a series of norm at most `rest`."""
+    polynomial, error, one = fmpz_poly(), rest, arb((1, bits))
+    for j, x in terms:
+        nearest = ((x * one).mid() + 0.5).mid().floor().unique_fmpz()
+        polynomial[j] += nearest
+        error += abs(x - arb((nearest, -bits)))
+    return Summable(bits, 0, polynomial, error.abs_upper())
+
+
+def exponential(x: Summable, squarings: int) -> Summable:
+    """exp(2^squarings x), for |x| <= 1/2 and x.first = 0.
+
+    From the first on, each Taylor term is at most half the one before. So those after a term sum
+    to no more than that term.
+    """
+    assert x.first == 0 and x.norm + x.error <= 0.5
+    term, j = x, 1
+    total, error = x.polynomial + (fmpz(1) << x.bits), x.error
+    while term.norm > term.error:
+        j += 1
+        term = term.times(x, j)
+        total, error = total + term.polynomial.left_shift(term.first), error + term.error
+    result = Summable(x.bits, 0, total, (error + term.norm + term.error).abs_upper())
+    for _ in track(range(squarings), "squarings"):
+        result = result.times(result)
+    return result
+
+
+def unlikely_claims(groups: Groups, bits: int) -> Summable:
+    """The law of the claims of policies whose odds r are below 1/2.
+
+    It is the exponential of the sum of count (log(1 + r z^amount) - log(1 + r)). That is De Pril's
+    series: (-1)^(k+1) S_k z^(k amount) / k, where S_k sums count r^k, less its value at z = 1. As
+    S_k more than halves at each step, the terms after S_k sum to less than S_k.
+    """
+    expected = sum(
+        float(r) * count
+        for _, odds, counts in groups
+        for r, count in zip(odds, counts, strict=True)
+    )
+    squarings = math.isqrt(bits) + int(1 + expected).bit_length() + 2
+    scale, negligible = arb((1, -squarings)), arb((1, -bits))
+    terms, rest = [], arb(0)
+    for amount, odds, counts in track(groups, "logarithms"):
+        powers = [count * scale for count in counts]
+        for k in range(1, bits + 1):
+            powers = [power * r for power, r in zip(powers, odds, strict=True)]
+            total = sum(powers, arb(0))
+            terms.append((k * amount, total / (k if k % 2 else -k)))
+            if total < negligible:
+                break
+        rest += 2 * total  # once in the series, and once in its value at 1
+    terms.append((0, -sum((x for _, x in terms), arb(0))))
+    return exponential(from_balls(bits, terms, rest), squarings)

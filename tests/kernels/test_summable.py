@@ -1,0 +1,53 @@
+from fractions import Fraction
+from itertools import zip_longest
+from math import factorial
+
+import pytest
+from flint import arb, fmpz_poly
+
+from exactuary.arithmetic.precision import precision
+from exactuary.kernels.summable import Summable, exponential, from_balls, unlikely_claims
+from tests.portfolios import law_of_claims
+from tests.support import ends_of, q
+
+
+def distance_and_bound(x, truth):
+    row = [0] * x.first + [Fraction(int(c), 2**x.bits) for c in x.polynomial.coeffs()]
+    return sum(abs(a - b) for a, b in zip_longest(row, truth, fillvalue=0)), ends_of(x.error)[1]
+
+
+def test_errors_multiply_as_radii_do():
+    with precision(100):
+        a = Summable(20, 0, fmpz_poly([2**20, -(2**20)]), arb(0.25))  # 1.25 - z
+        b = Summable(20, 1, fmpz_poly([2**19]), arb(0.125))  # 0.625 z
+        distance, bound = distance_and_bound(a.times(b, 2), [0, Fraction(25, 64), Fraction(-5, 16)])
+    assert distance <= bound < distance * 1.001
+
+
+def test_each_rounding_can_cost_half_a_unit():
+    with precision(100):
+        half = Summable(4, 0, fmpz_poly([8]), arb(0))
+        product = Summable(4, 0, fmpz_poly([1, -1, 3]), arb(0)).times(half)
+    distance, bound = distance_and_bound(product, [Fraction(k, 32) for k in (1, -1, 3)])
+    assert distance == bound
+
+
+@pytest.mark.parametrize("bits", [6, 12, 60])
+@pytest.mark.parametrize("squarings", [0, 3])
+def test_exponential(bits, squarings):
+    x = Fraction(3, 7)
+    with precision(200):
+        result = exponential(from_balls(bits, [(1, arb(q(x)))], arb(0)), squarings)
+    truth = [(x * 2**squarings) ** k / factorial(k) for k in range(80)]
+    distance, bound = distance_and_bound(result, truth)
+    assert distance <= bound < 2 ** (5 + 3 * squarings - bits)
+
+
+@pytest.mark.parametrize("bits", [20, 30, 100])
+def test_unlikely_claims(bits):
+    policies = [(1, Fraction(33, 100), 4), (3, Fraction(1, 10), 2), (3, Fraction(1, 1000), 9)]
+    with precision(200):
+        odds = [arb(q(p / (1 - p))) for _, p, _ in policies]
+        law = unlikely_claims([(1, odds[:1], [4]), (3, odds[1:], [2, 9])], bits)
+    distance, bound = distance_and_bound(law, law_of_claims(policies))
+    assert distance <= bound < 2 ** (18 - 0.9 * bits)
