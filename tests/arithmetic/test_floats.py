@@ -68,6 +68,8 @@ def test_conversion_rounds_once_through_ties_subnormals_and_overflow(name):
         with ar.active():
             got = ar.enclose(ar(x))
         assert (dyadic(got) if got.is_finite() else None) == by_definition(x, format)
+        if x.q == 1:
+            assert ar.enclose(ar(int(x.p))) == got
 
 
 @pytest.mark.parametrize("name", ["binary32", "binary64"])

@@ -8,7 +8,7 @@ from exactuary.propagation import horizons, safe_n, study
     ("make", "method", "atol"),
     [
         (lambda n: ex.Binomial(n=n, p="0.3"), "difference", 1e-3),
-        (lambda n: ex.Binomial(n=n, p="0.3"), "panjer", 5e-7),
+        (lambda n: ex.Binomial(n=n, p="0.3"), "panjer", 2e-7),
         (lambda n: ex.Infectious(n=n, p="0.2", q="0.1"), "first", 1e-4),
     ],
 )

@@ -142,7 +142,7 @@ def test_functions_cover_their_whole_operand_and_little_more(name):
 
 def test_an_uncertain_input_is_covered_whole():
     ar = RunningBound("bfloat16")
-    for x in (Interval(fmpq(1, 4), fmpq(3, 4)), arb(0.5, 0.25)):
+    for x in (Interval(fmpq(1, 4), fmpq(3, 4)), arb(0.5, 0.25), "0.5 +/- 0.25"):
         assert fmpq(1, 4) <= bound(ar.input(x)) < fmpq(26, 100)
     assert bound(ar.input(arb.nan())) is None
 

@@ -31,8 +31,10 @@ def test_intervals_are_studied_at_their_midpoints():
 def test_a_costly_method_is_left_out_unless_it_was_named(monkeypatch):
     monkeypatch.setattr(subjects, "MOST_OPERATIONS", 800)
     found = study(LAW)
-    assert "log" not in [run["method"] for run in found] and "left out: log" in found.notes[0]
-    with pytest.raises(ex.LimitError, match="log needs"):
+    assert [run["method"] for run in found] == ["difference", "mixing", "panjer"]
+    assert "unless named as a method: waring, first" in found.notes[0]
+    assert len(study(LAW, method="waring,first")) == 2
+    with pytest.raises(ex.LimitError, match="800 operations for a run: log;"):
         study(LAW, method="first,log")
 
 

@@ -3,7 +3,7 @@ from flint import arb, fmpq
 
 import exactuary as ex
 from exactuary.propagation import study, targets
-from exactuary.propagation.targets import own_truth
+from exactuary.propagation.targets import Target, own_truth
 
 
 def test_the_truth_survives_heavy_cancellation():
@@ -38,3 +38,15 @@ def test_with_too_many_inputs_the_condition_numbers_are_labelled_upper_bounds(mo
     rough, notes = conditions()
     assert "upper bounds" in notes[0]
     assert rough[:13] == exact[:13] and all(a >= b for a, b in zip(rough, exact, strict=True))
+
+
+@pytest.mark.parametrize("digits", [1, 3, 9])
+def test_the_reach_of_input_errors_holds_both_ends_even_where_balls_swell(digits):
+    def run(ar):
+        x = ar.input(fmpq(3))
+        return [x * x * x + (x * ar(10**9) - x * ar(10**9))]
+
+    blur = fmpq(1, 10**digits)
+    [reach] = Target(run, own_truth(run, "f")).reach(blur, [arb(27)], 200)
+    worst = 27 * (1 + blur) ** 3 - 27
+    assert worst <= reach < 1.2 * float(worst)

@@ -61,6 +61,8 @@ class SoftFloat(Arithmetic[Any]):
             self.context.subnormalize = True
 
     def __call__(self, x: Operand) -> Any:
+        if isinstance(x, int):
+            return gmpy2.mpfr(x, 0, self.context)
         if isinstance(x, arb):
             if not x.is_finite():
                 return gmpy2.nan()

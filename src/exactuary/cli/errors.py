@@ -110,11 +110,20 @@ def command(
     grid = _grid(options.pop("sweep", ()))
     if plot is not None and grid and entries:
         raise InputError("the plot of a sweep shows its summary, so leave out --entries")
+    if not grid and (jobs != 1 or scheduler is not None):
+        raise InputError("--jobs and --scheduler need --sweep")
     law = load_model(model, reading)
 
     if grid:
-        workers = {"jobs": jobs, "scheduler": scheduler}
-        table = sweep(law, grid, of=question.answer, entries=entries, **workers, **options)
+        table = sweep(
+            law,
+            grid,
+            of=question.answer,
+            entries=entries,
+            jobs=jobs,
+            scheduler=scheduler,
+            **options,
+        )
     elif flag == "inject":
         table = inject(law, *_cell(cell), **options)
     else:
@@ -127,7 +136,7 @@ def command(
 
     chosen = format_for(format, output)
     if chosen == "json":
-        document = {"format": FORMAT, "model": law.to_dict(), "options": options}
+        document: dict[str, object] = {"format": FORMAT, "model": law.to_dict(), "options": options}
         document |= {"notes": table.notes, "runs": []}
         if not (grid and entries):
             document[question.section] = table.to_dicts()
@@ -198,7 +207,7 @@ def _draw(
     law: Law, flag: str, table: Table, swept: list[str], options: dict[str, Any], path: Path
 ) -> None:
     name = f"the {law.model} model"
-    x, *others = table.columns[: len(swept)] or [None]
+    x, others = table.columns[0] if swept else None, table.columns[1 : len(swept)]
     if flag in ("needs", "safe") and (swept or flag == "needs"):
         title = f"{'Bits needed by' if flag == 'needs' else 'Safe sizes of'} {name}"
         accuracy = Accuracy.asked(options.get("atol"), options.get("rtol"))

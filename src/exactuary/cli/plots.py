@@ -80,7 +80,7 @@ def plot_law(law: Law, results: Sequence[Result], path: Path) -> None:
         tail.set(title="Tail", xlabel="x", ylabel="P(X > x)")
         decades(tail.yaxis)
         amounts(tail.xaxis, 4, whole=lattice is not None and lattice._unit.q == 1)
-        legend_below(figure, 6 if count > 1 else 3)
+        legend_below(figure)
 
 
 @dataclass
@@ -126,7 +126,7 @@ def _body_and_tail(law: LatticeLaw, results: Sequence[Result], deep: bool) -> tu
     ends: list[int] = []
     for tail in ("1e-2", "1e-4", "1e-8", "1e-12") if deep else ("1e-2", "1e-4"):
         try:
-            far = law.quantile(1 - parse_rational(tail), rtol="0.01")
+            far = law.compute("quantile", 1 - parse_rational(tail), rtol="0.01")
         except LimitError:
             if ends:
                 break

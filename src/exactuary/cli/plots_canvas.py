@@ -22,9 +22,8 @@ if TYPE_CHECKING:
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 """Okabe and Ito's palette, which readers with a colour deficiency can tell apart, and a grey."""
 
-MARKERS = "os^vDP<>X*h"
-
 _MOST_PANELS = 48
+_MOST_CURVES = 24
 
 # Without dates and random names, the same plot gives the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -96,14 +95,31 @@ def panels(
         yield figure, axes
 
 
-def legend_below(figure: Figure, columns: int = 4) -> None:
-    """One legend for all panels, with each label once."""
-    found = {}
+def legend_below(figure: Figure) -> None:
+    """One legend for all panels, with each label once. The figure grows to hold it."""
+    found: dict[str, Any] = {}
     for panel in figure.axes:
         handles, labels = panel.get_legend_handles_labels()
         found.update(zip(labels, handles, strict=True))
-    if found:
-        figure.legend(list(found.values()), list(found), loc="outside lower center", ncols=columns)
+    if not found:
+        return
+    width, height = figure.get_size_inches()
+    fitting = max(1, int(width / (0.6 + 0.068 * max(map(len, found)))))
+    rows = math.ceil(len(found) / fitting)
+    figure.set_size_inches(width, height + 0.19 * (rows - 1))
+    columns = math.ceil(len(found) / rows)
+    figure.legend(list(found.values()), list(found), loc="outside lower center", ncols=columns)
+
+
+def colours(names: Sequence[str]) -> dict[str, Any]:
+    """A colour for each curve: from the palette while it lasts, and otherwise along a scale."""
+    if len(names) > _MOST_CURVES:
+        raise LimitError(f"a panel may have at most {_MOST_CURVES} curves, not {len(names)}")
+    if len(names) < len(COLOURS):
+        return dict(zip(names, COLOURS, strict=False))
+    from matplotlib import colormaps
+
+    return {name: colormaps["viridis"](0.9 * i / len(names)) for i, name in enumerate(names)}
 
 
 def decades(axis: Axis, ticks: int = 6) -> None:

@@ -15,9 +15,9 @@ from exactuary.certified.numbers import parse_rational
 from exactuary.certified.rounding import round_binary
 from exactuary.cli.plots_canvas import (
     COLOURS,
-    MARKERS,
     amounts,
     canvas,
+    colours,
     decades,
     legend_below,
     literal,
@@ -39,31 +39,26 @@ def plot_errors(
 
     There is a colour for each arithmetic, and for each value of the columns in `others`.
     """
-    error, bound = ("error", "bound") if "error" in table.columns else ("max_error", "max_bound")
+    each = "error" in table.columns
+    error, bound = ("error", "bound") if each else ("max_error", "max_bound")
     methods = _groups(table, ["method"])
-    series = list(_groups(table, ["arithmetic", *others]))
+    series = colours(list(_groups(table, ["arithmetic", *others])))
     every_x = _numbers(table, x)
     marker = "o" if len(set(every_x)) <= _FEW else ""
-    y_label = "absolute error" if error == "error" else "largest error"
+    y_label = "absolute error" if each else "largest error"
     with panels(path, list(methods), title, x_label, y_label) as (figure, axes):
         for panel, rows in zip(axes, methods.values(), strict=True):
             for name, curve in _groups(rows, ["arithmetic", *others]).items():
-                colour = COLOURS[series.index(name) % len(COLOURS)]
                 xs, errors, bounds = _numbers(curve, x), _logs(curve, error), _logs(curve, bound)
-                panel.plot(xs, errors, color=colour, marker=marker, label=literal(f"error, {name}"))
-                panel.plot(
-                    xs,
-                    bounds,
-                    "--",
-                    color=colour,
-                    marker=marker and "_",
-                    label=literal(f"bound, {name}"),
-                )
+                colour, tail, dot = series[name], literal(name), "_" * (len(xs) == 1)
+                panel.plot(xs, errors, color=colour, marker=marker, label=f"error, {tail}")
+                panel.plot(xs, bounds, "--", color=colour, marker=dot, label=f"bound, {tail}")
                 _mark(panel, xs[errors == math.inf], 1, "x", "NaN or overflow")
-                _mark(
-                    panel, xs[(bounds == math.inf) & (errors < math.inf)], 1, "|", "no finite bound"
-                )
+                _mark(panel, xs[(bounds == math.inf) & (errors < math.inf)], 1, "|", "no bound")
                 _mark(panel, xs[errors == -math.inf], 0, ".", "no error")
+            if each:
+                sizes = _logs(curve, "truth")
+                panel.plot(xs, sizes, color=COLOURS[-1], zorder=1, label="size of the true value")
             decades(panel.yaxis, 5)
             amounts(panel.xaxis, 4, all(every_x % 1 == 0))
         legend_below(figure)
@@ -107,16 +102,12 @@ def plot_figures(
     if x is None:
         _bars(table, path, title, proved, observed, label)
         return
-    methods, series = _groups(table, ["method"]), list(_groups(table, keys))
+    methods, series = _groups(table, ["method"]), colours(list(_groups(table, keys)))
     with panels(path, list(methods), title, x, label) as (figure, axes):
         for panel, rows in zip(axes, methods.values(), strict=True):
             for name, curve in _groups(rows, keys).items():
-                index = series.index(name)
-                colour, tail = COLOURS[index % len(COLOURS)], literal(name and f", {name}")
-                xs, marker = (
-                    _numbers(curve, x),
-                    MARKERS[index % len(MARKERS)] * (len(curve) <= _FEW),
-                )
+                colour, tail = series[name], literal(name and f", {name}")
+                xs, marker = _numbers(curve, x), "o" * (len(curve) <= _FEW)
                 seen, sure = _numbers(curve, observed), _numbers(curve, proved)
                 panel.plot(xs, seen, color=colour, marker=marker, label=f"observed{tail}")
                 panel.plot(xs, sure, "--", color=colour, label=f"proved{tail}")
@@ -161,8 +152,8 @@ def _triangles(
                 cells[row["m"], row["k"]] = shade(row)
             inside = np.where(np.tri(n + 1), 0.12, np.nan)
             panel.imshow(inside, cmap="Greys", vmin=0, vmax=1, interpolation="nearest")
-            colours = "plasma" if powers else "viridis"
-            image = panel.imshow(cells, cmap=colours, interpolation="nearest", clim=limits)
+            scale = "plasma" if powers else "viridis"
+            image = panel.imshow(cells, cmap=scale, interpolation="nearest", clim=limits)
             panel.grid(False)
             amounts(panel.xaxis, 4, whole=True)
             amounts(panel.yaxis, 4, whole=True)

@@ -7,14 +7,13 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from exactuary.arithmetic.names import named
-from exactuary.arithmetic.precision import precision
 from exactuary.certified.progress import track
 from exactuary.propagation.accuracy import Accuracy
-from exactuary.propagation.figures import distances
-from exactuary.propagation.perturbed import ChangedInputs, WorstCase, blurred, rounded_to_digits
+from exactuary.propagation.figures import distances, upper_distances
+from exactuary.propagation.perturbed import WorstCase, rounded_to_digits
 from exactuary.propagation.subjects import Model, Names, Recursion, subject
 from exactuary.propagation.tables import Table
 from exactuary.propagation.targets import GUARD, MOST_BITS, Target, outputs
@@ -70,13 +69,14 @@ def _bits(recursion: Recursion, accuracy: Accuracy) -> dict[str, int | None]:
     def worst(bits: int) -> float:
         ar = WorstCase(bits)
         values = outputs(recursion.run, ar)
-        return math.inf if ar.doubted else _proved(values, truth, accuracy)
+        return math.inf if ar.doubted else accuracy.excess(upper_distances(values, truth), truth)
 
     def seen(bits: int) -> float:
-        return _observed(outputs(recursion.run, named(f"mpfr:{bits}")), truth, accuracy)
+        values = outputs(recursion.run, named(f"mpfr:{bits}"))
+        return accuracy.excess(distances(values, truth), truth)
 
     most = MOST_BITS
-    while not recursion.affordable(most):
+    while recursion.load(most) > 1:
         most //= 2
     guess = min(accuracy.bits - GUARD + recursion.target.loss, most)
     proved = least(worst, guess, 2, most)
@@ -90,29 +90,18 @@ def _digits(target: Target, accuracy: Accuracy) -> dict[str, int | None]:
     def worst(digits: int) -> float:
         # Rounding to d digits moves a number by at most 5 * 10^-d of itself.
         bits = math.ceil(digits * _BITS_PER_DIGIT) + 2 * GUARD + target.loss
-        ar = ChangedInputs(bits, blurred(fmpq(5, 10**digits)))
-        values = outputs(target.run, ar)
-        return math.inf if ar.doubted else _proved(values, truth, accuracy) / _BITS_PER_DIGIT
+        reach = target.reach(fmpq(5, 10**digits), truth, bits)
+        return accuracy.excess(reach, truth) / _BITS_PER_DIGIT
 
     def seen(digits: int) -> float:
         values = target.moved(f"{digits} digits", rounded_to_digits(digits), accuracy.bits)
-        return _observed(values, truth, accuracy) / _BITS_PER_DIGIT
+        return accuracy.excess(distances(values, truth), truth) / _BITS_PER_DIGIT
 
     most = int(MOST_BITS / _BITS_PER_DIGIT)
     guess = min(int((accuracy.bits - GUARD + target.loss) / _BITS_PER_DIGIT), most)
     proved = least(worst, guess, 1, most)
     observed = least(seen, proved or guess, 1, proved or most)
     return {"proved_digits": proved, "observed_digits": observed}
-
-
-def _proved(values: list[arb], truth: list[arb], accuracy: Accuracy) -> float:
-    with precision(GUARD):
-        errors = [(x - y).abs_upper() for x, y in zip(values, truth, strict=True)]
-    return accuracy.excess(errors, truth)
-
-
-def _observed(values: list[arb], truth: list[arb], accuracy: Accuracy) -> float:
-    return accuracy.excess(distances(values, truth), truth)
 
 
 def least(excess: Callable[[int], float], guess: int, lowest: int, most: int) -> int | None:

@@ -10,10 +10,10 @@ from itertools import accumulate
 
 from flint import arb, arb_poly
 
-from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.values import Operand, Value, ball
 from exactuary.certified.loop import TooCostly
+from exactuary.propagation.perturbed import Change, ChangedInputs
 from exactuary.recursions.waring import binomials
 
 
@@ -54,12 +54,19 @@ class Derivatives(Arithmetic[Dual]):
     kind = "enclosing"
     bits: int
 
-    def __init__(self, bits: int, most_inputs: float) -> None:
+    def __init__(self, bits: int, most_inputs: float, change: Change = ball) -> None:
+        """The derivatives are taken at `change(x)`, and multiplied by x itself."""
         self.name = f"derivatives:{bits}"
         self.bits = bits
         self._most_inputs = most_inputs
+        self._balls = ChangedInputs(bits, change)
         self._inputs = 0
         self._constant = arb_poly([])
+
+    @property
+    def doubted(self) -> bool:
+        """Whether a branch may go either way, so that there may be no derivative."""
+        return self._balls.doubted
 
     def __call__(self, x: Operand) -> Dual:
         return Dual(ball(x), self._constant)
@@ -68,10 +75,10 @@ class Derivatives(Arithmetic[Dual]):
         self._inputs += 1
         if self._inputs > self._most_inputs:
             raise TooCostly("there are too many inputs to differentiate by")
-        return Dual(ball(x), arb_poly([ball(x)]).left_shift(self._inputs - 1))
+        return Dual(self._balls.input(x), arb_poly([ball(x)]).left_shift(self._inputs - 1))
 
     def active(self) -> AbstractContextManager[object]:
-        return precision(self.bits)
+        return self._balls.active()
 
     def enclose(self, x: Dual) -> arb:
         return x.value
@@ -82,6 +89,9 @@ class Derivatives(Arithmetic[Dual]):
 
     def log(self, x: Dual) -> Dual:
         return Dual(x.value.log(), x.slopes * (1 / x.value))
+
+    def is_zero(self, x: Dual) -> bool:
+        return self._balls.is_zero(x.value)
 
 
 def waring_sensitivities(moments: Sequence[Value], start: int) -> Iterator[arb]:

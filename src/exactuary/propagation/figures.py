@@ -27,6 +27,13 @@ def distances(xs: Sequence[arb], ys: Sequence[arb]) -> list[arb]:
         return [gap.abs_lower() if gap.is_finite() else arb.pos_inf() for gap in gaps]
 
 
+def upper_distances(xs: Sequence[arb], ys: Sequence[arb]) -> list[arb]:
+    """The same, plus the radii."""
+    with precision(64):
+        gaps = (x - y for x, y in zip(xs, ys, strict=True))
+        return [gap.abs_upper() if gap.is_finite() else arb.pos_inf() for gap in gaps]
+
+
 def ratio(x: arb, y: arb) -> arb:
     """x / |y| for x >= 0, where 0 / 0 is 0. It is NaN for infinity over infinity."""
     if not y.is_finite():

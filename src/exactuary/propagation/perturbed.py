@@ -5,6 +5,7 @@ docs/bounds/running-error.md shows why they prove that a number of bits or of di
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from typing import Any
 
 from flint import arb, fmpq
 
@@ -33,7 +34,7 @@ class ChangedInputs(Ball):
         return bool(x == 0)
 
 
-def rounded_to(floats: Arithmetic[object]) -> Change:
+def rounded_to(floats: Arithmetic[Any]) -> Change:
     """Round to the nearest float."""
     return lambda x: ball(floats.enclose(floats(x)))
 

@@ -7,6 +7,7 @@ context that rounds upward, and a bound that is infinite or NaN claims nothing.
 
 from contextlib import AbstractContextManager
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import gmpy2
@@ -20,12 +21,14 @@ from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.rational import exact
 from exactuary.arithmetic.values import Interval, Operand, ball
+from exactuary.certified.numbers import parse_real
 from exactuary.propagation.figures import upward
 
 _UP = gmpy2.context(precision=53, round=gmpy2.RoundUp)
 _DOWN = gmpy2.context(precision=53, round=gmpy2.RoundDown)
 _ZERO, _UNKNOWN = _UP.plus(gmpy2.zero()), _UP.plus(gmpy2.inf())
 _add, _mul, _fma, _abs = _UP.add, _UP.mul, _UP.fma, _UP.abs
+_KEPT_CONSTANTS = 1 << 16
 
 
 class Bounded:
@@ -54,8 +57,8 @@ class Bounded:
         """They contribute (a + |x / y| b) / (|y| - b), if the true divisor cannot be 0."""
         ar, x, y, a, b = self.ar, self.value, other.value, self.bound, other.bound
         size = _DOWN.abs(y)
-        least = _DOWN.sub(size, b)
-        if not least > 0:
+        least = _DOWN.sub(size, b) if b else size
+        if not least > _ZERO:
             carried = _UNKNOWN
         else:
             carried = _UP.div(_fma(_UP.div(_abs(x), size), b, a) if b else a, least)
@@ -75,7 +78,7 @@ class RunningBound(Arithmetic[Bounded]):
 
     >>> ar = RunningBound("binary16")
     >>> ar(1) / ar(3) * ar(3) - ar(1)
-    0.0 +/- 6.11e-4
+    0.0 +/- 8.55e-4
     """
 
     kind = "float"
@@ -92,7 +95,7 @@ class RunningBound(Arithmetic[Bounded]):
         # Below the normal range, half a subnormal step; or, without subnormals, the least float.
         self._underflow = scaled(_UP, 1, self._float.emin - 1 if least is None else least - 1)
         self._half_ulps: dict[int, Any] = {}
-        self._constants: dict[int, Bounded] = {}
+        self._whole = lru_cache(_KEPT_CONSTANTS)(self._convert)
         self._doubted = False
 
     def bound(self, x: Bounded) -> Decimal:
@@ -103,12 +106,11 @@ class RunningBound(Arithmetic[Bounded]):
         """
         return upward(arb.pos_inf() if self._doubted else self._radius(x))
 
-    def __call__(self, x: Operand) -> Bounded:
-        if type(x) is not int or x.bit_length() > 20:
-            return self._convert(x)
-        if x not in self._constants:
-            self._constants[x] = self._convert(x)
-        return self._constants[x]
+    def __call__(self, x: object) -> Bounded:
+        """It takes a number in any form that a model does, such as "0.3" or "0.3 +/- 1e-9"."""
+        if type(x) is int and x.bit_length() <= 1024:
+            return self._whole(x)
+        return self._convert(x if isinstance(x, int | arb) else parse_real(x))
 
     def active(self) -> AbstractContextManager[object]:
         return self._plain.active()
@@ -166,8 +168,10 @@ class RunningBound(Arithmetic[Bounded]):
                 return self._against(value, ball(x))
         if not gmpy2.is_finite(value):
             return Bounded(self, value, _UNKNOWN)
-        rational = exact(x)
-        error = abs(gmpy2.mpq(value) - gmpy2.mpq(int(rational.p), int(rational.q)))
+        if isinstance(x, int):  # the float nearest to a whole number is whole
+            error = abs(gmpy2.mpz(value) - x)
+        else:
+            error = abs(gmpy2.mpq(value) - gmpy2.mpq(int(exact(x).p), int(exact(x).q)))
         return Bounded(self, value, gmpy2.mpfr(error, 0, _UP))
 
     def _against(self, value: Any, truth: arb) -> Bounded:

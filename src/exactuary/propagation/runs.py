@@ -7,11 +7,12 @@ from typing import Any
 from flint import arb
 
 from exactuary._errors import InputError, LimitError
+from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.floats import SoftFloat
 from exactuary.arithmetic.names import named
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.protocol import Arithmetic
-from exactuary.arithmetic.values import magnitude
+from exactuary.arithmetic.values import ball, magnitude
 from exactuary.propagation.figures import (
     distances,
     hexadecimal,
@@ -20,7 +21,7 @@ from exactuary.propagation.figures import (
     ratio,
     upward,
 )
-from exactuary.propagation.perturbed import rounded_to
+from exactuary.propagation.perturbed import ChangedInputs, rounded_to
 from exactuary.propagation.running import RunningBound
 from exactuary.propagation.subjects import Names, Recursion, split
 from exactuary.propagation.tables import Row
@@ -43,6 +44,8 @@ def bounded(recursion: Recursion, ar: Arithmetic[Any]) -> tuple[list[arb], list[
 
     For balls and intervals, these are the midpoints and the radii.
     """
+    if isinstance(ar, Ball):  # which would take an irrational input with all of its bits
+        ar = ChangedInputs(ar.bits, lambda x: +ball(x))
     if ar.kind != "float":
         balls = outputs(recursion.run, ar)
         return [x.mid() for x in balls], [

@@ -37,8 +37,8 @@ def study(
     rows = [run.summary() for run in track(runs, "errors")]
     if rough := [r.name for r in studied.recursions if r.target.conditions[1]]:
         studied.notes.append(
-            f"the condition numbers of {', '.join(rough)} are upper bounds, since there are"
-            " too many inputs to differentiate by"
+            f"the condition numbers of {', '.join(rough)} are upper bounds, perhaps very high ones;"
+            " a smaller size or model gives the true ones"
         )
     return Study(
         rows, studied.notes, lambda: (row for run in runs for row in run.entries(studied.labels()))

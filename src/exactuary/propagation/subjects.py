@@ -34,6 +34,7 @@ MOST_OPERATIONS = 3e7
 
 QUANTITIES = ("pmf", "cdf", "sf", "stop-loss", "cumulant")
 
+_UNASKED_SHARE = 1 / 6  # of that limit, for a method that was not named
 _DEFAULT_SIZE = 2000
 _DEFAULT_ORDER = 5
 _TAIL = fmpq(1, 10**9)
@@ -50,8 +51,9 @@ class Recursion:
     ours: bool = True
     """Whether it is known to be right in balls, where `is_zero` says no when it is unsure."""
 
-    def affordable(self, bits: int) -> bool:
-        return self.cost * max(1, bits / 1000) ** 1.5 <= MOST_OPERATIONS
+    def load(self, bits: int) -> float:
+        """The cost of a run with this many bits, as a share of the limit."""
+        return float(self.cost * max(1, bits / 1000) ** 1.5 / MOST_OPERATIONS)
 
 
 @dataclass
@@ -103,7 +105,7 @@ def subject(
 ) -> Subject:
     """The recursions to run in arithmetics of up to `bits` bits.
 
-    A method that is past the limit on work is left out with a note, unless it was asked for.
+    Unless methods are named, the slow ones are left out with a note.
     """
     if not isinstance(model, Law):
         if quantity is not None or size is not None or triangle:
@@ -114,15 +116,22 @@ def subject(
         raise InputError("a triangle holds every probability, so it takes no quantity or size")
     found = _triangle(law, methods) if triangle else _row(law, methods, quantity, size)
     found.notes[:0] = notes
-    for recursion in [r for r in found.recursions if not r.affordable(bits)]:
+    allowed = 1.0
+    if methods is None:
+        allowed = min(1.0, max(_UNASKED_SHARE, min(r.load(bits) for r in found.recursions)))
+    slow = [r.name for r in found.recursions if allowed < r.load(bits) <= 1]
+    past = [r.name for r in found.recursions if r.load(bits) > 1]
+    found.recursions = [r for r in found.recursions if r.load(bits) <= allowed]
+    if slow:
+        found.notes.append(f"left out as slow, unless named as a method: {', '.join(slow)}")
+    if past:
         cause = (
-            f"{recursion.name} needs about {recursion.cost:.1e} operations of {bits:,} bits,"
-            " which is past the limit for a study; try a smaller size or model"
+            f"past the limit of {MOST_OPERATIONS:,.0f} operations for a run: {', '.join(past)};"
+            " try a smaller size or model"
         )
-        found.recursions.remove(recursion)
         if methods is not None or not found.recursions:
             raise LimitError(cause)
-        found.notes.append(f"left out: {cause}")
+        found.notes.append(f"left out as {cause}")
     return found
 
 
@@ -219,10 +228,10 @@ def _lattice_size(law: LatticeLaw, asked: int | None, notes: list[str]) -> int:
         return asked if most is None else min(asked, most + 1)
     if most is not None and (most < _DEFAULT_SIZE or isinstance(law, WaringLaw)):
         return _checked(most + 1)
-    if law.sf(law._unit * (_DEFAULT_SIZE - 1), rtol="0.1").lower > float(_TAIL):
+    if law.compute("sf", law._unit * (_DEFAULT_SIZE - 1), rtol="0.1").lower > float(_TAIL):
         size, rest = _DEFAULT_SIZE, "more"
     else:
-        size, rest = int(law.quantile(1 - _TAIL)._ends[0] / law._unit) + 1, "less"
+        size, rest = int(law.compute("quantile", 1 - _TAIL)._ends[0] / law._unit) + 1, "less"
     notes.append(
         f"the study covers the first {size:,} lattice points, beyond which lies {rest} than 1e-9"
         " of the mass; give a size to change that"

@@ -14,7 +14,7 @@ from exactuary.guard.workers import ordered_map
 from exactuary.laws.base import Law
 from exactuary.propagation.studies import study
 from exactuary.propagation.subjects import Model
-from exactuary.propagation.tables import Study, Table
+from exactuary.propagation.tables import Row, Study, Table
 from exactuary.propagation.variations import varied
 
 MOST_POINTS = 10_000
@@ -58,7 +58,8 @@ def sweep(
                 varied(model, point)
     tasks = [(of, model, point, options, entries) for point in points]
     tables = ordered_map(_one, tasks, jobs=jobs, scheduler=scheduler)
-    rows, notes = [], []
+    rows: list[Row] = []
+    notes: list[str] = []
     for point, table in zip(track(points, "sweep"), tables, strict=True):
         # A parameter that shares its name with a column, such as `size`, must not be hidden.
         named = {f"model.{key}" if key in table.columns else key: x for key, x in point.items()}

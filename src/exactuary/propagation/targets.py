@@ -1,6 +1,7 @@
 """What a recursion is meant to compute: a function of its inputs, evaluated in fine balls."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -12,7 +13,7 @@ from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.values import ball
 from exactuary.certified.loop import TooCostly
 from exactuary.propagation.derivatives import Derivatives
-from exactuary.propagation.figures import ratio
+from exactuary.propagation.figures import ratio, upper_distances
 from exactuary.propagation.perturbed import Change, ChangedInputs, blurred
 
 Run: TypeAlias = Callable[[Arithmetic[Any]], Iterable[Any]]
@@ -29,6 +30,7 @@ GUARD = 64
 """How many more bits the references have than the arithmetic under study."""
 
 _DERIVATIVE_WORK = 2e7  # operations times inputs
+_LEAST_COST = 1e4  # also for a function whose cost is not known
 
 
 def outputs(run: Run, ar: Arithmetic[Any]) -> list[arb]:
@@ -92,6 +94,7 @@ class Target:
         `linear` gives the sensitivities of a linear function, from a formula."""
         self.run, self.truth, self.cost, self.loss = run, truth, cost, int(loss)
         self._linear = linear
+        self._most_inputs = _DERIVATIVE_WORK / max(cost, _LEAST_COST)
         self._moved: dict[str, list[arb]] = {}
 
     def moved(self, name: str, change: Change, bits: int) -> list[arb]:
@@ -112,6 +115,26 @@ class Target:
                     x if settled(i, x) else arb.nan() for i, x in enumerate(values)
                 ]
         return self._moved[name]
+
+    def reach(self, blur: fmpq, truth: Sequence[arb], bits: int) -> list[arb]:
+        """Upper bounds on how far relative errors of at most `blur` in the inputs move the outputs.
+
+        Blurred balls give one bound. The mean value theorem gives `blur` times the sensitivity
+        over all those inputs, which is far less if the recursion is worse than its function.
+        """
+        balls = ChangedInputs(bits, blurred(blur))
+        values = outputs(self.run, balls)
+        if balls.doubted:
+            return [arb.pos_inf()] * len(truth)
+        found = upper_distances(values, truth)
+        if self._linear is None:
+            ar = Derivatives(bits, self._most_inputs / 10, blurred(blur))
+            with suppress(TooCostly), ar.active():
+                sums = [(blur * y.sensitivity()).abs_upper() for y in self.run(ar)]
+                for i, (x, value) in enumerate(zip(sums, values, strict=True)):
+                    if x < found[i] and value.is_finite() and not ar.doubted:
+                        found[i] = x
+        return found
 
     @cached_property
     def conditions(self) -> tuple[list[arb], bool]:
@@ -139,7 +162,7 @@ class Target:
         scales = self._scales(GUARD)
 
         def evaluate(bits: int) -> list[arb]:
-            ar = Derivatives(bits, _DERIVATIVE_WORK / max(self.cost, 1))
+            ar = Derivatives(bits, self._most_inputs)
             with ar.active():
                 return [y.sensitivity() for y in self.run(ar)]
 
