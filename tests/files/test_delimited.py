@@ -69,3 +69,10 @@ def test_an_open_quotation_mark_swallows_no_rows(tmp_path):
 def test_a_huge_cell(tmp_path):
     with pytest.raises(LimitError, match="row 2: a cell may have"):
         table(tmp_path, "p\n" + "1" * 200_000)
+
+
+def test_a_unit_after_a_comma_may_be_a_second_column():
+    text = "age,per mille\n65,100\n66,1000\n"
+    with pytest.raises(InputError, match="one number or two; set --delimiter none"):
+        read_delimited(text, ReadOptions(), ["age"])
+    assert read_delimited(text, ReadOptions(delimiter=","), ["age"]).cells[1] == ["65", "100"]

@@ -80,6 +80,9 @@ def _delimiter(text: str, decimal: str | None, wanted: Collection[str]) -> str:
             return ","
         return " " if _score(lines, " ", ()) else ""
     if titles and hits(titles[-1:], wanted):
+        # "age,per mille" can be a name and its unit, or two names.
+        if re.fullmatch(r"[^,(\[]++,\S.*", titles[-1]) and all("," in line for line in values):
+            raise _one_or_two(values[0], "comma", "set")
         return ""
     if titles and "," in titles[-1] and hits(titles[-1].split(","), wanted) > 1:
         return ","
@@ -111,10 +114,12 @@ def _two_columns(lines: list[str], titles: list[str], delimiter: str, decimal: s
             return True
         if decimal:
             return decimal == "."
-    name = "comma" if delimiter == "," else "space"
-    raise InputError(
-        f"{quote(lines[0])} is one number or two; add a header, or set --delimiter none"
-        f" or --delimiter {name}"
+    raise _one_or_two(lines[0], "comma" if delimiter == "," else "space", "add a header, or set")
+
+
+def _one_or_two(line: str, delimiter: str, remedy: str) -> InputError:
+    return InputError(
+        f"{quote(line)} is one number or two; {remedy} --delimiter none or --delimiter {delimiter}"
     )
 
 
