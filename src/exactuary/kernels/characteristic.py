@@ -16,12 +16,13 @@ from exactuary.kernels.fourier import TINY, UNIT, UP, Floats
 from exactuary.kernels.rounded_sum import Family
 from exactuary.kernels.weights import exp2
 
-_MOST_PHASE = 24.0
+MOST_PHASE = 24.0
 """The greatest argument of a Taylor series."""
 _MOST_DEGREE = 100
 _CHUNK = 1024
 _LONGEST_SIDE = 1500
 """The grid of a scan has at most this many frequencies, squared."""
+_MOST_POWERS = 1 << 21
 
 
 class Discs(NamedTuple):
@@ -62,20 +63,22 @@ class Shape:
         self._family = family
         centre = float(family.probabilities @ family.values)
         deviations = family.values - centre
-        reach = 2.0 ** math.frexp(np.abs(deviations).max() + TINY)[1]
+        reach = np.abs(deviations).max() + TINY
         self._deviations, self.sizes = deviations / reach, family.scales * reach
         self.copies = family.copies
         self.centres = self.copies * family.scales * centre
         """The constants of each term's copies, added up."""
-        self.ranges = family.values[-1] * UP * family.scales + 2.0**-400
-        powers = np.cumprod(np.broadcast_to(self._deviations, (_MOST_DEGREE, len(deviations))), 0)
-        self._moments: Floats = np.append(1.0, np.einsum("ja,a", powers, family.probabilities))
+        self.ranges = np.ptp(self._deviations) * UP * self.sizes + 2.0**-400
+        self._moments, terms = [1.0], family.probabilities
+        for _ in range(_MOST_DEGREE):
+            terms = terms * self._deviations
+            self._moments.append(float(terms.sum()))
         self._mass = float(family.probabilities.sum()) * UP
         self._mass_error = float(family.probability_errors.sum()) * UP
         self._error = self._mass_error + (len(deviations) + _MOST_DEGREE) * UNIT * self._mass
         """The error of any moment."""
 
-        m1, m2, m3, m4 = (arb(float(m), self._error) for m in self._moments[1:5])
+        m1, m2, m3, m4 = (arb(m, self._error) for m in self._moments[1:5])
         self._variance = float((m2 - m1 * m1).lower()) / UP
         self._quartic = float(((m4 - 4 * m3 * m1 + 3 * m2 * m2) / 12).upper()) * UP
         self._slope = float(m2.abs_upper().sqrt()) * UP
@@ -106,7 +109,7 @@ class Shape:
         Each x carries three roundings, and the function's derivative is at most 1. Term j takes
         at most 3 j + 3 more, and the terms from j = 1 sum to at most x e^x <= x 2^(1.5 x).
         """
-        x = np.minimum(phases, _MOST_PHASE)
+        x = np.minimum(phases, MOST_PHASE)
         degree, rest = 1, x[-1] * x[-1] / 2
         while rest.max() > UNIT / 4 and degree < _MOST_DEGREE - 1:
             degree, rest = degree + 2, rest * x[-1] * x[-1] / ((degree + 2) * (degree + 3))
@@ -118,7 +121,7 @@ class Shape:
             imaginary += self._moments[j + 1] / float(math.factorial(j + 1))
         each = self._error + (3 * degree + 6) * UNIT * max(self._mass, 1)
         radii = (x * (each * exp2(1.5 * x[-1])) + (rest + UNIT)) * UP
-        lost = (phases > _MOST_PHASE) | (radii >= 1)
+        lost = (phases > MOST_PHASE) | (radii >= 1)
         return Discs(np.where(lost, 0, real + 1j * (imaginary * x)), np.where(lost, 1.0, radii))
 
     def decay(self, low: float, high: float) -> float:
@@ -137,11 +140,12 @@ class Shape:
 
     def scan_side(self, frequency: float) -> int:
         """The side of the grid that `scan` needs to reach a frequency; 0 if it is there already."""
-        wanted = min(frequency * self.sizes.max() * 1.01 / self._spacing + 2, _LONGEST_SIDE**2)
+        longest = min(_LONGEST_SIDE, _MOST_POWERS // len(self._deviations))
+        wanted = min(frequency * self.sizes.max() * 1.01 / self._spacing + 2, longest**2)
         return math.isqrt(int(wanted)) + 1 if wanted > len(self._envelope) else 0
 
     def scan_cost(self, side: int) -> float:
-        return (side * side + 20 * side + 10_000) * (len(self._deviations) / 12 + 4)
+        return (side * side + 100 * side + 40_000) * (len(self._deviations) / 12 + 4)
 
     def scan(self, side: int) -> None:
         """Bound |E exp(i u D)| from each of side^2 grid points on to the last, by one product.

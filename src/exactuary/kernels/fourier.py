@@ -113,7 +113,7 @@ def _twist(x: _Complex, twiddle: _Complex, length: int) -> None:
     blocks *= twiddle
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=96)
 def _stage(radix: int, length: int, first: bool) -> tuple[_Complex, list[_Complex]]:
     """The matrix, and at most two factors of the twiddles, for blocks of radix * length.
 

@@ -17,7 +17,7 @@ from flint import acb, acb_poly, arb, fmpq
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.values import dyadic
 from exactuary.certified.enclosure import Span
-from exactuary.kernels.characteristic import Discs, Shape
+from exactuary.kernels.characteristic import MOST_PHASE, Discs, Shape
 from exactuary.kernels.fourier import UNIT, UP
 from exactuary.kernels.rounded_sum import Family
 from exactuary.kernels.rounded_tails import first_proved, nearest_proved
@@ -57,14 +57,17 @@ class Spectrum:
         self.sd = variance.abs_lower().sqrt().union(variance.abs_upper().sqrt()) + arb(
             0, self.drift
         )
-        self.top = (sum(float(s.copies @ s.ranges) for s in self._shapes) + self.drift) * UP
+        tops = (float(f.copies @ f.scales) * f.values[-1] for f in families)
+        self.top = float(sum(tops) + 2 * self.drift) * UP
         self.proxy = sum(float(s.copies @ s.ranges**2) for s in self._shapes) / 4 * UP
         """Hoeffding's bound on the variance: a quarter of the sum of the squared ranges."""
         self._base = 2 * math.pi / (REACH * float(self.sd) + 8 * math.sqrt(self.proxy))
         self.spent = 0.0
         self.terms = _FEWEST_TERMS
         """The number of the first frequency that is only bounded."""
-        while self.terms < _MOST_TERMS and self._decay(self.terms) < _AIMED_DECAY:
+        widest = max(shape.sizes.max() for shape in self._shapes)
+        most = min(_MOST_TERMS, MOST_PHASE / (self._base * widest + 1 / _MOST_TERMS))
+        while _next(self.terms) < most and self._decay(self.terms) < _AIMED_DECAY:
             self.terms = _next(self.terms)
 
     @property

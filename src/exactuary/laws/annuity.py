@@ -4,9 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, Any, Unpack
 
-from flint import fmpq
+from flint import arb, fmpq
 
-from exactuary._errors import InputError
 from exactuary.arithmetic.protocol import Arithmetic, T
 from exactuary.arithmetic.rational import RATIONAL
 from exactuary.arithmetic.values import Interval, NotRational, Real, Value, ball, height
@@ -153,16 +152,19 @@ class AnnuityPortfolio(Law):
             self._exact_sums = self._power_sums(RATIONAL, max(order, 5))
         return self._exact_sums
 
-    def _bracket(self, work: Work) -> Bracket:
+    def _bracket(self, work: Work) -> Bracket | None:
+        """None if the balls are too wide to bound the present values at all."""
         outcomes = Outcomes(self._contract, self._cohorts, work)
         moments = self._cumulants(2, work)
         if not all(ball(x).is_finite() for x in (*moments, *outcomes.values)):
-            raise InputError("is too wide an interval to bound the present values", "interest")
+            return None
         return Bracket(outcomes, self._income_sums(2, work), moments, self._inexact, work)
 
     def _evaluate(self, quantity: str, at: Points, work: Work, plan: Plan) -> Sequence[Enclosure]:
         work.afford(len(at) * (20 if work.exact else 1000), len(at))
-        return self._bracket(work).enclose(quantity, list(at), work.goal, work.budget)
+        if (bracket := self._bracket(work)) is None:
+            return [arb.nan()] * len(at)
+        return bracket.enclose(quantity, list(at), work.goal, work.budget)
 
     def _default_rtol(self, quantity: str) -> fmpq | None:
         return None if quantity in MOMENTS else DEFAULT_RTOL

@@ -10,6 +10,7 @@ from flint import arb, fmpq
 
 from exactuary.arithmetic.values import dyadic
 from exactuary.certified.loop import TooCostly
+from exactuary.certified.rounding import round_binary
 from exactuary.kernels import rounded_sum
 from exactuary.kernels.fourier import UP
 from exactuary.kernels.rounded_sum import Family
@@ -84,7 +85,7 @@ class Lattices:
         self._drift = dyadic(arb(sum(family.drift for family in families) * UP)) * unit
         # Floats within half a step of the lattice round to their true places.
         self.grid = grid if grid is not None and 2 * self._drift < grid else None
-        self._floor = max(_FINEST, float(arb(self.grid / unit)) if self.grid else 0)
+        self._floor = max(_FINEST, round_binary(self.grid / unit) if self.grid else 0)
         if self._floor == _FINEST:
             self.grid = None
         self._fixed = rounded_sum.fixed_cost(families)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from exactuary import _limits
+from exactuary._errors import InputError
 from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.values import Value, ball
 from exactuary.certified.array import collect
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 LEVELS = (fmpq(90, 100), fmpq(95, 100), fmpq(99, 100))
 
 _SUFFICIENCY_WORK = _limits.BALL_WORK / 8
+_NO_MORE_WORK = 1
 _NOT_THE_PAYMENTS = (
     "the true figures are those of the {} treatment; for the law of the payments themselves, set"
     ' fractional = "udd"'
@@ -62,7 +64,9 @@ def summarize(law: "AnnuityPortfolio", options: Options) -> list[Result]:
     ar = Ball(true_goal.bits + 128)
     with ar.active():
         work = Work(ar, true_goal)
-        truth = _Truth(law._bracket(work), true_goal, notes)
+        if (bracket := law._bracket(work)) is None:
+            raise InputError("is too wide an interval to bound the present values", "interest")
+        truth = _Truth(bracket, true_goal, notes)
         sufficiencies = truth.sufficiencies([reserve for row in reserves for reserve in row])
         by_approximation = [[next(sufficiencies) for _ in row] for row in reserves]
         (mean,) = law._cumulants(1, work)
@@ -83,7 +87,7 @@ class _Truth:
 
     def quantiles(self) -> Iterator[Result]:
         """The true reserves, with whatever the work on other figures has added to their bounds."""
-        spans = self._bracket.enclose("quantile", LEVELS, self._goal, 0)
+        spans = self._bracket.enclose("quantile", LEVELS, Goal(), _NO_MORE_WORK)
         for level, first, later in zip(LEVELS, self._first, spans, strict=True):
             span = meet(first, later)
             reason = None if self._goal.met(span) else first.reason or INTERVALS
