@@ -1,10 +1,13 @@
+import decimal
 import pickle
 from fractions import Fraction
 
+import gmpy2
 import numpy as np
 import pytest
 
 import exactuary as ex
+from exactuary.arithmetic.precision import precision
 from tests.support import binomial_pmf
 
 TRUTH = binomial_pmf(700, Fraction(3, 10))
@@ -45,3 +48,25 @@ def test_an_undecided_entry_has_bounds_but_no_float():
     assert row.status == "undecided" and row.bounds()[1][1] < 0.41
     with pytest.raises(ex.UndecidedError):
         row.to_numpy()
+
+
+def test_the_callers_contexts_change_nothing():
+    def ask():
+        return [
+            results.to_dicts()
+            for results in (
+                ex.Binomial(n=60, p="0.3").cdf(range(60), arithmetic="interval"),
+                ex.Binomial(n=60, p="0.3 +/- 1e-17").tvar(["0.5", "0.99"]),
+                ex.Poisson(mean="3 +/- 3", p0=0).stop_loss([1, 2]),  # an infinite bound
+                ex.Poisson(mean=900).pmf([0, 900], arithmetic="binary64"),
+            )
+        ]
+
+    usual = ask()
+    narrow = decimal.Context(2, decimal.ROUND_UP, -3, 3, 0, traps=list(decimal.Context().traps))
+    with (
+        precision(2),
+        decimal.localcontext(narrow),
+        gmpy2.context(precision=2, emin=-4, emax=4, round=gmpy2.RoundUp),
+    ):
+        assert ask() == usual

@@ -65,3 +65,32 @@ def test_a_tolerance_bounds_the_whole_width():
 def test_bad_goals(options):
     with pytest.raises(InputError):
         make_goal(**options)
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from([2, 10]),
+    st.integers(-1100, 1030),
+    st.integers(1, 17),
+    st.sampled_from([40, 56, 58, 70, 150]),
+    st.randoms(),
+)
+def test_the_quick_test_implies_the_full_one_on_short_numbers(base, scale, digits, depth, random):
+    """Short numbers are on the grids of the quick test: some are ties, and some are not."""
+    length = random.randint(1, digits + 2) if base == 10 else random.choice([1, 50, 53, 54, 55])
+    whole = random.choice([random.randrange(1, base**length), base**length - base // 2])
+    x = around(whole * Fraction(base) ** ((scale if base == 2 else scale // 3) - length), depth)
+    for goal in Goal(digits), Goal(digits, directed=True):
+        assert goal.unmet([x]) == ([] if goal.met(x) else [0])
+
+
+@pytest.mark.parametrize("leading", ["1", "1.2", "2", "4", "8", "9.9"])
+@pytest.mark.parametrize("exponent", range(-6, 7))
+def test_a_tie_is_found_wherever_it_lies_in_its_decade(leading, exponent):
+    tie = (Fraction(leading) + Fraction(5, 1000)) * Fraction(10) ** exponent
+    assert Goal(3).unmet([around(tie, 100)]) == [0]
+
+
+def test_a_cdf_near_one_needs_only_the_quick_test(monkeypatch):
+    monkeypatch.setattr(Goal, "met", lambda *_: False)
+    assert Goal().unmet([around(1, 100), around(Fraction("299.7"), 100)]) == []

@@ -72,3 +72,23 @@ def test_overflow_and_underflow():
     assert [round_binary(tiny, mode) for mode in MODES] == [0, 0, 5e-324]
     assert round_binary(fmpq(2) ** -1075) == 0
     assert round_binary(-(fmpq(2) ** 1024), "up") == np.finfo(float).min
+
+
+@settings(max_examples=300)
+@given(
+    st.integers(-(2**54), 2**54),
+    st.integers(-1, 1),
+    st.sampled_from([-5000, -1130, -1128, -1100, -1076, -1075, -1074, 0, 969, 970, 971, 5000]),
+)
+def test_a_ball_and_a_rational_round_to_the_same_double(mantissa, nudge, exponent):
+    for whole in mantissa, mantissa >> 52, 2**54 - 1:
+        x = arb(((whole << 90) + nudge, exponent - 90))
+        for mode in MODES:
+            assert repr(round_binary(x, mode)) == repr(round_binary(x.fmpq(), mode))
+
+
+@given(st.integers(-(2**70), 2**70), st.integers(-9000, 9000), st.integers(1, 30))
+def test_a_ball_far_from_one_rounds_as_its_fraction(mantissa, exponent, digits):
+    for mode, rounding in MODES.items():
+        truth = rounded(mantissa * Fraction(2) ** exponent, digits, rounding)
+        assert round_decimal(arb((mantissa, exponent)), digits, mode) == truth

@@ -4,7 +4,7 @@ from flint import arb
 import exactuary as ex
 from exactuary.arithmetic.precision import precision
 from exactuary.kernels import terms
-from exactuary.kernels.tail_integrals import beta_integral, gamma_integral
+from exactuary.kernels.tail_integrals import beta_integral, gamma_integral, integral
 
 
 @pytest.mark.parametrize("bits", [6, 20, 120])
@@ -43,3 +43,11 @@ def test_integrals_give_what_the_sums_give(model, monkeypatch):
     summed = values()
     monkeypatch.setattr(terms, "INTEGRAL_TERMS", 0)
     assert values() == summed
+
+
+def test_an_interrupt_in_the_integrand_stays_an_interrupt():
+    def interrupted(x, analytic):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        integral(interrupted, 0, 1)

@@ -65,3 +65,7 @@ def test_moments_that_need_a_root():
 def test_a_float_that_just_misses_the_lattice_gets_a_note():
     result = ex.Poisson(mean=3).pmf(0.1 * 3 * 10)
     assert result.exact == 0 and "just misses the lattice" in result.notes[0]
+
+
+def test_an_irrational_gamma_leaves_its_neighbour_exact():
+    assert ex.Binomial(n=7, p="1/3").gamma([1, 2], exact=True).exact == [None, Fraction(-3, 14)]

@@ -33,3 +33,8 @@ def test_a_quantile_that_an_interval_leaves_open():
     assert Decimal("2.98") < tvar.lower <= Fraction(3000, 1001) and 3 <= tvar.upper < Decimal(
         "3.01"
     )
+
+
+def test_one_long_probability_is_refused_before_it_lengthens_all_the_others():
+    with pytest.raises(ex.LimitError, match=r"pmf: the exact sum .* too many digits"):
+        ex.Discrete(pmf=["1e-99999"] + ["1/40000"] * 40000)

@@ -72,3 +72,8 @@ def test_limits():
         ex.Exchangeable(moments=[1] * 20_001)
     with pytest.raises(ex.InputError, match="n: 3 events need that many moments"):
         ex.Exchangeable(moments=[1], n=3)
+
+
+def test_one_huge_moment_is_refused_before_it_fills_the_row():
+    with pytest.raises(ex.LimitError, match="limit on memory"):
+        ex.Exchangeable(moments=["1/2"] * 9999 + ["1e99999"])

@@ -20,3 +20,8 @@ def test_against_the_definition(n, a, b, weight):
 def test_lists_of_different_lengths():
     with pytest.raises(ex.InputError, match="weights: has 1 entries, but p has 2"):
         ex.MixedBinomial(n=3, p=["0.1", "0.2"], weights=[1])
+
+
+def test_a_level_on_the_step_of_a_large_all_or_nothing_law():
+    law = ex.MixedBinomial(n=10**9, p=[0, 1], weights=["0.95", "0.05"])
+    assert law.quantile("0.95").exact == 0

@@ -73,3 +73,19 @@ def test_deep_and_wide_tails():
         wide = as_fraction(mpmath.gammainc(10**5 + 1, 0, 99_000, regularized=True))
     assert ex.Poisson(mean=99_000).sf(10**5).value == rounded(wide, 15)
     assert ex.Poisson(mean=10**12).quantile("0.5").exact == 10**12
+
+
+def test_the_median_of_a_large_fair_negative_binomial_is_on_a_step():
+    assert ex.NegativeBinomial(r=10**6, p="1/2").quantile("0.5").exact == 10**6 - 1
+    for r in 1, 2, 7:
+        law = ex.NegativeBinomial(r=r, p="1/2")
+        assert law.cdf(r - 1).exact == sum(law.pmf(range(r)).exact)
+
+
+def test_truncation_of_a_law_that_is_nearly_always_zero():
+    assert ex.Poisson(mean="1e-99999", p0=0).cdf(1).value == 1
+
+
+def test_a_start_value_too_long_for_rationals_comes_from_balls():
+    result = ex.Binomial(n=10**8, p="1e-8").pmf(1, method="panjer", arithmetic="binary64")
+    assert float(result.details["computed"]) == pytest.approx(float(result), rel=1e-14)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from flint import arb
 
+from exactuary._errors import LimitError
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.rational import RATIONAL
@@ -47,14 +48,14 @@ class Ball(Arithmetic[Any]):
 
 
 def precisely(ar: Arithmetic[Any], derive: Callable[[Arithmetic[Any]], R]) -> R:
-    """Run `derive` exactly if it can be, and otherwise in balls far finer than `ar`.
+    """Run `derive` exactly if it is rational and affordable, or else in balls far finer than `ar`.
 
     It makes the data that a recursion then takes through `ar.input`, so that the data carry one
     rounding and no more.
     """
     try:
         return derive(RATIONAL)
-    except NotRational:
+    except (NotRational, LimitError):
         if ar.bits is None:
             raise
     fine = Ball(2 * ar.bits + 64)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, overload
 
 import numpy as np
+from flint import arb
 from numpy.typing import NDArray
 
 from exactuary.certified.loop import Outcome
@@ -44,9 +45,16 @@ class _Unrounded:
         else:
             with np.errstate(all="ignore"):
                 floats = np.ldexp(block.mantissa, np.clip(block.exponent, -4000, 4000))
-        for i in entries:
-            floats[i] = float(self[i])
-        return floats
+        reasons = self.outcome.reasons
+        for i, x in entries.items():
+            # All of a decided ball gives the same float, and Arb rounds its midpoint correctly.
+            floats[i] = float(x if isinstance(x, arb) and i not in reasons else self[i])
+        least, most = self.question.least, self.question.most
+        low, high = (
+            -np.inf if least is None else float(least),
+            np.inf if most is None else float(most),
+        )
+        return np.clip(floats, low, high) + 0.0  # no negative zero
 
 
 class ResultArray(Sequence[Result]):

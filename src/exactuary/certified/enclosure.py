@@ -96,24 +96,19 @@ def known(x: Enclosure) -> fmpq | None:
     return None
 
 
-def clip(x: Enclosure, least: fmpq | None, most: fmpq | None) -> Enclosure:
-    """`x` without the part that lies outside the range of its quantity."""
+def clipped_bounds(x: Enclosure, least: fmpq | None, most: fmpq | None) -> tuple[Value, Value]:
+    """The bounds of `x`, without the part that lies outside the range of its quantity."""
     lower, upper = bounds(x)
-    below = least is not None and not lower >= least
-    above = most is not None and not upper <= most
-    if not (below or above):
-        return x
-    return Span(
-        least if below and least is not None else lower,
-        most if above and most is not None else upper,
-        x.reason if isinstance(x, Span) else None,
+    return (
+        lower if least is None or lower >= least else least,
+        upper if most is None or upper <= most else most,
     )
 
 
 def width(x: Enclosure) -> arb:
     """The distance between the ends, which is not finite if a side is open."""
-    if isinstance(x, arb):
-        return 2 * x.rad() if x.is_finite() else arb.pos_inf()
-    lower, upper = bounds(x)
     with precision(64):
+        if isinstance(x, arb):
+            return 2 * x.rad() if x.is_finite() else arb.pos_inf()
+        lower, upper = bounds(x)
         return ball(upper - lower).abs_upper()

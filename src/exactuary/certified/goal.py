@@ -96,15 +96,27 @@ class Goal:
         decimal tie is a multiple of one step, and every binary float or tie, subnormals too, is
         a multiple of another. Zero and 2^(size - 2) are multiples of the second step, so a ball
         that holds no multiple of either step lies in that range and rounds as one.
+
+        A cdf near 1 does hold a multiple. But below 2^(size + 1), a decimal tie is an odd number
+        of steps times 1, 10 or 100, and a binary one above the subnormals is an odd number times
+        1, 2 or 4. So a single multiple is no tie if it is divisible by 200, or by 8, and not 0.
         """
         if not x.is_finite():
             return False
         mantissa, exponent = x.mid().man_exp()
         size = int(mantissa.bit_length() + exponent)
         per_step = _per_decimal_step(self.digits - 1 - decimal_exponent(size - 2), self.digits)
-        return not (
-            (x * per_step).contains_integer() or (x * arb((1, 55 - size))).contains_integer()
+        in_decimal, in_binary = x * per_step, x * arb((1, 55 - size))
+        return (not in_decimal.contains_integer() or _holds_one_multiple(in_decimal, 200)) and (
+            not in_binary.contains_integer()
+            or (size > -1000 and not self.directed and _holds_one_multiple(in_binary, 8))
         )
+
+
+def _holds_one_multiple(x: arb, divisor: int) -> bool:
+    """Whether `x` holds just one whole number, which `divisor` divides and which is not 0."""
+    whole = x.unique_fmpz() if x.rad() < 1 else None
+    return whole is not None and whole != 0 and whole % divisor == 0
 
 
 @lru_cache(maxsize=4096)

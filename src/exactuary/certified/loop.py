@@ -181,7 +181,8 @@ class _Loop:
             if stopped:
                 self.give_up(reason)
             elif passes > 2 and self.problem.inexact:
-                self._drop_stalled(before)
+                with precision(64):
+                    self._drop_stalled(before)
 
     def give_up(self, reason: str) -> None:
         self.outcome.reasons.update(dict.fromkeys(self.open, reason))

@@ -15,7 +15,7 @@ from exactuary import _limits
 from exactuary._errors import LimitError, UndecidedError
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.values import Value, ball, fraction
-from exactuary.certified.enclosure import Enclosure, Span, bounds, clip, known
+from exactuary.certified.enclosure import Enclosure, Span, clipped_bounds, known
 from exactuary.certified.goal import Goal
 from exactuary.certified.numbers import to_text
 from exactuary.certified.rounding import plain, round_binary, round_decimal
@@ -60,11 +60,15 @@ class Result:
         self._question = question
         self._at = at
         self._exact = known(enclosure)
-        if self._exact is None:
-            enclosure = clip(enclosure, question.least, question.most)
-        self._ends = bounds(enclosure if self._exact is None else self._exact)
+        self._enclosure = enclosure if self._exact is None else self._exact
         self._reason = reason
         self._details = dict(details or {})
+
+    @cached_property
+    def _ends(self) -> tuple[Value, Value]:
+        if self._exact is not None:
+            return self._exact, self._exact
+        return clipped_bounds(self._enclosure, self._question.least, self._question.most)
 
     @property
     def quantity(self) -> str:
@@ -123,18 +127,26 @@ class Result:
     def _decimal(self, x: Value, digits: int, mode: Literal["nearest", "down", "up"]) -> Decimal:
         rounded = round_decimal(x, digits, mode)
         if self._exact is not None and self._exact.height_bits() < 4 * digits + 1200:
-            short = to_text(self._exact)
+            short = self._text
             if "/" not in short and Decimal(short) == rounded:  # no padding with zeros
                 return Decimal(short) if len(short) <= max(digits + 8, 21) else rounded
         return rounded
 
+    @cached_property
+    def _text(self) -> str:
+        assert self._exact is not None
+        return to_text(self._exact)
+
     def _point(self) -> Value:
         """A number between the bounds, from which the value and the float are rounded."""
-        lower, upper = self._ends
-        if self.status == "undecided":
+        if self._exact is not None:
+            return self._exact
+        if self._reason is not None:
             raise UndecidedError(f"{self._label()} is undecided: {self._reason}")
-        if lower is upper:
-            return lower
+        x, least, most = self._enclosure, self._question.least, self._question.most
+        if isinstance(x, arb) and (least is None or x >= least) and (most is None or x <= most):
+            return x.mid()
+        lower, upper = self._ends
         with precision(self._question.goal.bits + 64):
             middle = ball((lower + upper) / 2).mid()
             return middle if lower <= middle <= upper else lower
@@ -200,7 +212,7 @@ class Result:
 
     def _moved(self, at: fmpq | None, **details: str) -> "Result":
         """The same value at another point, with further details."""
-        return Result(self._question, at, Span(*self._ends), self._reason, self._details | details)
+        return Result(self._question, at, self._enclosure, self._reason, self._details | details)
 
     def _label(self) -> str:
         return self.quantity if self._at is None else f"{self.quantity}({to_text(self._at)})"
@@ -211,6 +223,7 @@ class Result:
         return plain(self.value)
 
     def __format__(self, spec: str) -> str:
+        """Formats `value`, so only the digits that were asked for mean anything."""
         return format(self.to_decimal(), spec) if spec else str(self)
 
     def __repr__(self) -> str:

@@ -7,6 +7,7 @@ for a rational, as in a probability of 10^(-10^14).
 import decimal
 import math
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from flint import arb, fmpq, fmpz
@@ -21,6 +22,8 @@ Mode: TypeAlias = Literal["nearest", "down", "up"]
 BINARY = {"binary64": (53, -1074, 1024), "binary32": (24, -149, 128)}
 """Significand bits, exponent of the least subnormal, and exponent of overflow."""
 
+_ONE = fmpz(1)
+
 
 def decimal_exponent(binary_exponent: int) -> int:
     """A whole e with 10^e <= 2^binary_exponent; the greatest, or one less, below 10^30."""
@@ -30,45 +33,72 @@ def decimal_exponent(binary_exponent: int) -> int:
 
 def round_decimal(x: Value, digits: int, mode: Mode = "nearest") -> Decimal:
     """`x` rounded to `digits` significant digits. Zero and the infinities stay as they are."""
-    if isinstance(x, arb) and not x.is_finite():
-        return Decimal(float(x))
-    if x == 0:
+    if isinstance(x, fmpq):
+        top, bottom, exponent = x.p, x.q, 0
+        size = top.bit_length() - bottom.bit_length()
+    elif x.is_finite():
+        top, binary_exponent = x.mid().man_exp()
+        bottom, exponent = _ONE, int(binary_exponent)
+        size = top.bit_length() + exponent
+    else:
+        return Decimal(str(float(x)))
+    if top == 0:
         return Decimal(0)
-    size = magnitude(x)
-    shift = digits - 1 - decimal_exponent(size)  # the loop below corrects it
+    negative, top = top < 0, abs(top)
+
+    # |x| >= 2^(size - 1), so this shift leaves at least `digits` digits before the point.
+    shift = digits - 1 - decimal_exponent(size - 1)
     if abs(shift) > decimal.MAX_EMAX - 2 * digits - 10:
         raise LimitError("a result's decimal exponent is past the limit of 10^18")
-    if isinstance(x, arb) and abs(size) < 4 * (x.bits() + 4 * digits) + 2000:
-        x = dyadic(x)
-    least = fmpz(10) ** (digits - 1)
-    while True:
-        scaled = x * fmpq(10) ** shift if isinstance(x, fmpq) else _scaled(x, shift, digits)
-        if abs(scaled) < least:
-            shift += 1
-        elif abs(scaled) >= 10 * least:
-            shift -= 1
-        else:
-            break
-    whole = _round_whole(scaled, mode)
-    if abs(whole) == 10 * least:
+    if exponent and abs(size) >= 4 * (top.bit_length() + 4 * digits) + 2000:
+        halves, inexact = _halves(arb((top, exponent + 1)), shift, digits), True
+    else:
+        scale = _power_of_ten(abs(shift))
+        top, bottom = (top * scale, bottom) if shift >= 0 else (top, bottom * scale)
+        halves, rest = divmod(top << max(exponent + 1, 1), bottom << max(-exponent, 0))
+        inexact = rest != 0
+    # Now halves = floor(2 |x| 10^shift), which stays true as spare digits are dropped.
+    limit = _power_of_ten(digits)
+    while halves >= 2 * limit:
+        halves, rest = divmod(halves, 10)
+        inexact, shift = inexact or rest != 0, shift - 1
+
+    whole, half = divmod(halves, 2)
+    if mode == "nearest":
+        away = half == 1 and (inexact or whole % 2 == 1)
+    else:
+        away = (mode == "down") == negative and (inexact or half == 1)
+    if away and (whole := whole + 1) == limit:
         whole, shift = whole // 10, shift - 1
-    return Decimal(f"{whole}e{-shift}")
+    return Decimal(f"{'-' if negative else ''}{whole}e{-shift}")
 
 
-def _scaled(x: arb, shift: int, digits: int) -> fmpq:
-    """A rational between the same two multiples of 1/2 as x * 10^shift.
+@lru_cache(maxsize=64)
+def _power_of_ten(exponent: int) -> fmpz:
+    return fmpz(10) ** exponent
 
-    The caller has made sure that |shift| is large against the bits of `x` and the digits. If
-    shift < 0, a multiple of 1/2 would need 5^-shift to divide the mantissa; if shift > 0, it
-    would be at least 5^shift / 2. Neither can hold, so the loop ends.
+
+def _halves(doubled: arb, shift: int, digits: int) -> fmpz:
+    """The floor of doubled * 10^shift, which is not a whole number.
+
+    The caller has made sure that |shift| is large against the bits of `doubled` and the digits.
+    If shift < 0, a whole number would need 5^-shift to divide the mantissa; if shift > 0, it
+    would be at least 5^shift. Neither can hold, so the loop ends.
     """
-    bits = 4 * digits + 192
+    bits = 4 * digits + 112
     while True:
         with precision(bits):
-            doubled = 2 * x * arb(10) ** shift
-            if not doubled.contains_integer():
-                return dyadic(doubled) / 2
+            floor = (doubled * _ball_power_of_ten(shift, bits)).floor()
+        if floor.is_exact():
+            whole: fmpz = floor.fmpz()
+            return whole
         bits *= 2
+
+
+@lru_cache(maxsize=8)
+def _ball_power_of_ten(exponent: int, bits: int) -> arb:
+    """The caller's precision is `bits`."""
+    return arb(10) ** exponent
 
 
 def _round_whole(x: fmpq, mode: Mode) -> fmpz:
@@ -86,6 +116,8 @@ def round_binary(x: Value, mode: Mode = "nearest", format: str = "binary64") -> 
     if isinstance(x, arb):
         if not x.is_finite():
             return float(x)
+        if format == "binary64":
+            return _double(x.mid(), mode)
         size = magnitude(x)
         if least - 4 <= size <= overflow + 4:
             x = dyadic(x)
@@ -106,10 +138,17 @@ def round_binary(x: Value, mode: Mode = "nearest", format: str = "binary64") -> 
     return -largest if mode == "up" else -math.inf
 
 
+def _double(x: arb, mode: Mode) -> float:
+    """Arb rounds to the nearest binary64 correctly, and compares with a float exactly."""
+    nearest = float(x)
+    if (mode == "down" and x < nearest) or (mode == "up" and x > nearest):
+        nearest = math.nextafter(nearest, -math.inf if mode == "down" else math.inf)
+    return nearest + 0.0  # no negative zero
+
+
 def plain(x: Decimal) -> str:
     """A decimal with all of its digits and no others, in positional notation where it is short."""
     if not x.is_finite():
         return "-inf" if x < 0 else "inf"
-    exponent = x.as_tuple().exponent
-    assert isinstance(exponent, int)
-    return f"{x:f}" if exponent <= 0 and x.adjusted() >= -5 else f"{x:e}"
+    text = str(x)
+    return text if x.adjusted() >= -5 and "e" not in text.lower() else f"{x:e}"

@@ -65,7 +65,7 @@ class BinomialTerms(_PanjerTerms):
         return self._odds * (self.n - k) / (k + 1)
 
     def size(self, k: int) -> float:
-        return self.n * _bits(self.p)
+        return 1 if self.least == self.most else self.n * _bits(self.p)
 
     def integral(self, k: int, above: bool) -> Tails:
         part = self.q * _beta_side(self.p, self.q, k + 1, self.n - k, above)
@@ -122,6 +122,11 @@ class NegativeBinomialTerms(_PanjerTerms):
     def ceiling(self, k: int) -> Any:
         return ball(self.ratio(k)).max(ball(self.q))
 
+    def halfway(self) -> int | None:
+        # Of 2 r - 1 fair trials, at least r succeed with probability 1/2.
+        r = ball(self.r)
+        return int(r.fmpz()) - 1 if self.p == fmpq(1, 2) and r.is_integer() else None
+
     def size(self, k: int) -> float:
         shape = min(float(ball(self.r)), 1e30)
         return (k + shape) * _bits(self.p) + k * _bits(self.r)
@@ -136,7 +141,9 @@ class GeometricTerms(NegativeBinomialTerms):
 
     def _reach(self, k: int, above: bool, start: Tails | None) -> Tails:
         sf = power(self.q, k + 1, self.work)
-        cdf = 1 - sf if self.work.exact else -((k + 1) * log_complement(self.p, self.q)).expm1()
+        cdf = 1 - sf
+        if not (self.work.exact or 2 * sf < 1):
+            cdf = -((k + 1) * log_complement(self.p, self.q)).expm1()
         return Tails(k, None, cdf, sf, sf / self.p)
 
 

@@ -41,7 +41,7 @@ class Mixture:
     def _tail(
         self, column: Callable[[Terms, list[int]], list[Any]], ks: Sequence[int]
     ) -> list[Any]:
-        longest = max(terms.most or 0 for _, _, terms in self._parts)
+        longest = max((terms.most or 0) - terms.least for _, _, terms in self._parts)
         self._afford(len(ks) + (longest / 2 if self._work.exact else min(longest / 2, 300)))
         return self._mix(column, ks)
 

@@ -7,11 +7,23 @@ on such parameters, or lose every digit.)
 """
 
 from collections.abc import Callable
+from typing import Any
 
 from flint import acb, arb
 
 from exactuary.arithmetic.precision import current_bits, precision
 from exactuary.arithmetic.values import magnitude
+
+
+def integral(integrand: Callable[[acb, bool], acb], start: Any, end: Any, **options: Any) -> acb:
+    """`acb.integral`, which by itself turns Ctrl-C in the integrand into a `SystemError`."""
+    try:
+        return acb.integral(integrand, start, end, **options)
+    except SystemError as error:
+        raised: BaseException = error
+        while isinstance(raised, SystemError) and raised.__cause__ is not None:
+            raised = raised.__cause__
+        raise raised from None
 
 
 def beta_integral(x: arb, y: arb, a: arb, b: arb) -> arb:
@@ -66,7 +78,7 @@ def _integrate(f: Callable[[acb], acb], slope: Callable[[acb], acb], rate: arb, 
         else:
             return arb.nan()
         tolerance = arb((1, -bits))
-        body = acb.integral(
+        body = integral(
             integrand, 0, end, rel_tol=tolerance, abs_tol=width * tolerance, eval_limit=100 * bits
         )
         return body.real + rest.union(0)

@@ -49,9 +49,10 @@ class ScaledRow:
 def shifted(moments: Sequence[fmpq], scale: fmpz, by: int = -1) -> ScaledRow:
     """The row for mu_0..mu_n at one scale. With by = 1, the terms are added without signs."""
     n = len(moments) - 1
-    if (n + 1) * (scale.bit_length() + 2 * n) > MOST_BITS:
+    bits = scale.bit_length() + max(0, *map(magnitude, moments))  # the shift spreads the largest
+    if (n + 1) * (bits + 2 * n) > MOST_BITS:
         raise LimitError(
-            f"the law of these {n:,} moments needs over {scale.bit_length():,} bits for each"
+            f"the law of these {n:,} moments needs over {bits:,} bits for each"
             " probability, which is past the limit on memory"
         )
     coefficients, errors, exact = [], [], True

@@ -27,6 +27,7 @@ INTEGRAL_TERMS = 30
 """An integral replaces a sum of more than this many terms for each bit of precision."""
 
 _INTEGRAL_BITS = 2000  # beyond this, quadrature takes minutes
+_MOST_ANCHORS = 256  # a table lives as long as its law, and each call leaves one
 
 
 class Tails(NamedTuple):
@@ -71,6 +72,12 @@ class Terms(ABC):
         """A bound on every ratio from k on, or None."""
         return self.ratio(k) if self.log_concave else None
 
+    def halfway(self) -> int | None:
+        """A point at which the cdf is known to be exactly 1/2, which no ball could prove."""
+        if not self.symmetric or self.most is None or (self.least + self.most) % 2 == 0:
+            return None
+        return (self.least + self.most) // 2
+
     def integral(self, k: int, above: bool) -> Tails | None:
         """The tails by an integral in balls, accurate in sf if `above` and else in cdf."""
         return None
@@ -82,7 +89,10 @@ class Terms(ABC):
         self.work.afford(8 * len(inside), len(inside), self.size(max(inside, default=0)))
         found: dict[int, Any] = {}
         for k in track(inside, "probabilities"):
-            found[k] = found[k - 1] * self.ratio(k - 1) if k - 1 in found else self.term(k)
+            x = found[k - 1] * self.ratio(k - 1) if k - 1 in found else None
+            # The ratio is not finite if an interval input lets its divisor be 0.
+            stepped = isinstance(x, fmpq) or (x is not None and x.is_finite())
+            found[k] = x if stepped else self.term(k)
         return [found.get(k, _ZERO) for k in ks]
 
     def cdf(self, ks: Sequence[int]) -> list[Any]:
@@ -95,17 +105,17 @@ class Terms(ABC):
         return self._column("stop_loss", ks)
 
     def _column(self, name: str, ks: Sequence[int]) -> list[Any]:
-        self.work.afford(12 * len(ks), len(ks), self.size(max(ks, default=0)))
+        self.work.afford(10 * len(ks), len(ks), self.size(max(ks, default=0)))
         found: dict[int, Any] = {}
         sides: dict[bool, list[int]] = {False: [], True: []}
-        middle = self.least + self.most - 1 if self.symmetric and self.most is not None else None
+        halfway = self.halfway()
         mean = float(ball(self.mean))
         for k in sorted(set(ks)):
             if k < self.least:
                 found[k] = getattr(Tails(k, _ZERO, _ZERO, _ONE, self.mean - k), name)
             elif self.most is not None and k >= self.most:
                 found[k] = getattr(Tails(k, _ZERO, _ONE, _ZERO, _ZERO), name)
-            elif 2 * k == middle and name != "stop_loss":
+            elif k == halfway and name != "stop_loss":
                 found[k] = fmpq(1, 2)
             else:
                 sides[k + 1 > mean].append(k)
@@ -115,7 +125,10 @@ class Terms(ABC):
                 tails = self._reach(k, above, tails)
                 found[k] = getattr(tails, name)
             if tails is not None:
-                insort(self._anchors[above], tails, key=lambda anchor: anchor.k)
+                anchors = self._anchors[above]
+                if len(anchors) >= _MOST_ANCHORS:
+                    del anchors[::2]
+                insort(anchors, tails, key=lambda anchor: anchor.k)
         return [found[k] for k in ks]
 
     def _reach(self, k: int, above: bool, start: Tails | None) -> Tails:

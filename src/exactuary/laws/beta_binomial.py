@@ -31,6 +31,7 @@ class BetaBinomial(WaringLaw):
     model = "beta-binomial"
     _schema = _Keys
     _keys: _Keys
+    _monotone = ("alpha",), ("beta",)
 
     def _prepare(self) -> None:
         self._n = self._keys.n

@@ -35,6 +35,7 @@ class Binomial(PanjerLaw, WaringLaw):
     model = "binomial"
     _schema = _Keys
     _keys: _Keys
+    _monotone = ("p",), ("p0",)
 
     def _prepare(self) -> None:
         self._n, self._p, self._q = self._keys.n, self._keys.p, complement(self._keys.p)

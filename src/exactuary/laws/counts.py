@@ -1,16 +1,21 @@
 """What the laws of a count share, and what a compound law needs of its frequency."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeAlias
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, TypeAlias
 
 from pydantic import PlainValidator
 
 from exactuary._errors import InputError
 from exactuary.arithmetic.protocol import Arithmetic
-from exactuary.arithmetic.values import Value
+from exactuary.arithmetic.values import Interval, Value, ends
 from exactuary.certified.loop import Work
 from exactuary.laws.base import MODELS, from_dict
+from exactuary.laws.keys import has_interval
 from exactuary.laws.lattice import LatticeLaw
+from exactuary.laws.monotone import Between, hull
+from exactuary.laws.rows import Table
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,40 @@ class PanjerClass:
 
 class CountLaw(LatticeLaw):
     """A law on 0, 1, 2, ..."""
+
+    _monotone: ClassVar[tuple[tuple[str, ...], tuple[str, ...]]] = (), ()
+    """The keys with which every P(X > k) rises, and those with which it falls."""
+
+    def _tuned_table(self, work: Work) -> Table:
+        table = self._table(work)
+        if work.exact or self._extremes is None:
+            return table
+        low, high = self._extremes
+        return Between(low._table(work), high._table(work), table.pmf)
+
+    def _mean_in(self, work: Work) -> Callable[[], Value]:
+        if work.exact or self._extremes is None:
+            return super()._mean_in(work)
+        low, high = (LatticeLaw._mean_in(law, work) for law in self._extremes)
+        return lambda: hull(low(), high())
+
+    @cached_property
+    def _extremes(self) -> "tuple[CountLaw, CountLaw] | None":
+        """The least and the greatest law that the intervals among those keys allow."""
+        rising, falling = self._monotone
+        keys = vars(self._keys)
+        if not any(has_interval(keys.get(name)) for name in (*rising, *falling)):
+            return None
+
+        def at_end(side: int) -> CountLaw:
+            sides = dict.fromkeys(rising, side) | dict.fromkeys(falling, 1 - side)
+            moved = {name: _end(keys[name], sides[name]) for name in sides.keys() & keys}
+            return type(self)(**keys | moved)
+
+        try:
+            return at_end(0), at_end(1)
+        except InputError:  # a law that is always 0 cannot be modified at zero
+            return None
 
     def _row(self, size: int, work: Work) -> list[Value]:
         """A law supplies this or `_table`, and has the other from it."""
@@ -45,6 +84,12 @@ class CountLaw(LatticeLaw):
     def _panjer_class(self, ar: Arithmetic[Any]) -> PanjerClass | None:
         """The coefficients in `ar`, if the law is in the (a, b, 0) or the (a, b, 1) class."""
         return None
+
+
+def _end(value: object, side: int) -> object:
+    if isinstance(value, tuple):
+        return [_end(entry, side) for entry in value]
+    return ends(value)[side] if isinstance(value, Interval) else value
 
 
 def _count_law(value: object) -> CountLaw:

@@ -34,6 +34,7 @@ class Infectious(WaringLaw):
     model = "infectious"
     _schema = _Keys
     _keys: _Keys
+    _monotone = ("p", "q"), ()
 
     def _prepare(self) -> None:
         self._n = self._keys.n

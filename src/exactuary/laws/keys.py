@@ -260,12 +260,23 @@ class Rescaled:
     notes: tuple[str, ...]
 
 
+def _total(values: Sequence[fmpq], key: str) -> fmpq:
+    """The sum, unless it gets so long that the values divided by it would fill the memory."""
+    total = fmpq(0)
+    for value in values:
+        total += value
+        if total.height_bits() * len(values) > 2 * _limits.MEMORY:
+            cause = f"the exact sum of these {len(values):,} probabilities has too many digits"
+            raise LimitError(f"{cause}; give them as decimals, and the negligible ones as 0", key)
+    return total
+
+
 def rescale(values: Sequence[Real], normalize: bool, key: str) -> Rescaled:
     """Divide by the sum, if it is within 1e-12 of 1 or `normalize` is set.
 
     For intervals, w / (w + others) rises with w and falls with the others, which gives its range.
     """
-    low, high = (sum((ends(x)[side] for x in values), fmpq(0)) for side in (0, 1))
+    low, high = (_total([ends(x)[side] for x in values], key) for side in (0, 1))
     total = show(low if low == high else Interval(low, high))
     slack = fmpq(1, 10**12)
     if low <= 0:

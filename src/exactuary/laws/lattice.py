@@ -17,7 +17,7 @@ from exactuary.arithmetic.balls import Ball, precisely
 from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.rational import RATIONAL
 from exactuary.arithmetic.values import NotRational, Value, ball, magnitude
-from exactuary.certified.enclosure import Enclosure, Span
+from exactuary.certified.enclosure import Enclosure, Span, bounds
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.certified.numbers import parse_rational, show
 from exactuary.certified.points import Points
@@ -55,6 +55,10 @@ class LatticeLaw(Law):
     def _table(self, work: Work) -> Table:
         """The tuned path. Override it where a point costs less than the row up to it."""
         return self._row_table(work.ar, lambda size: self._row(size, work), self._mean_in(work))
+
+    def _tuned_table(self, work: Work) -> Table:
+        """The table that answers a user. It may narrow what `_table` makes of interval inputs."""
+        return self._table(work)
 
     def _row_table(
         self, ar: Arithmetic[Any], row: Callable[[int], list[Any]], mean: Callable[[], Any]
@@ -111,7 +115,7 @@ class LatticeLaw(Law):
             return 32 if quantity in MOMENTS else 48
         farthest = self._spread[0] if quantity in ("quantile", "tvar") else max(self._cells(at)[0])
         most = self._support()[1]
-        size = self._method_size(max(0, farthest if most is None else min(farthest, most)) + 1)
+        size = self._method_size(max(0, min(farthest, _limits.COUNT if most is None else most)) + 1)
         return 48 + int(plan.method.loss(size))
 
     def _evaluate(self, quantity: str, at: Points, work: Work, plan: Plan) -> Sequence[Enclosure]:
@@ -128,7 +132,7 @@ class LatticeLaw(Law):
         if work.exact not in kept or kept[work.exact][0] != key:
             own = Work(work.ar, work.goal, work.budget)
             if plan.method is None:
-                table = self._table(own)
+                table = self._tuned_table(own)
             else:
                 table = self._row_table(
                     own.ar, lambda size: plan.run(own, self._method_size(size)), self._mean_in(own)
@@ -219,10 +223,12 @@ class LatticeLaw(Law):
         """Roughly the mean and the standard deviation, to start a search from."""
         ar = Ball(256)
         with ar.active():
-            mean, variance = (float(ball(x)) for x in self._lattice_cumulants(2, Work(ar)))
+            first, second = map(ball, self._lattice_cumulants(2, Work(ar)))
+            # The search has to reach across all that interval inputs leave open.
+            mean, variance = float(first), float(second.abs_upper() + first.rad() ** 2)
         if not (math.isfinite(mean) and math.isfinite(variance)):
             return 0, 1.0
-        return int(min(mean, _limits.COUNT)), min(math.sqrt(max(variance, 0.0)), _limits.COUNT)
+        return int(min(mean, _limits.COUNT)), min(math.sqrt(variance), _limits.COUNT)
 
     def _bracket(self, level: fmpq, surplus: Callable[[int], Value]) -> tuple[int, int | None]:
         least, most = self._support()
@@ -249,15 +255,25 @@ class LatticeLaw(Law):
             if upper == lower:
                 return unit * lower
             return Span(unit * lower, arb.pos_inf() if upper is None else unit * upper)
-        excess = _ZERO if lower == self._support()[1] else table.stop_loss([lower])[0]
-        tvar: Value = unit * (lower + excess / (1 - level))
+
+        def tail(k: int) -> Value:
+            excess = _ZERO if k == self._support()[1] else table.stop_loss([k])[0]
+            return excess / (1 - level)
+
+        start = lower + tail(lower)
         if upper == lower:
-            return tvar
-        # g(t) = t + SL(t) / (1 - level) is convex, and least at the quantile, where it is the
-        # tvar. Its slope after `lower` is surplus(lower) / (1 - level).
+            return unit * start
+        # g(t) = t + tail(t) is convex, and least at the quantile, where it is the tvar. Its slope
+        # after `lower` is surplus(lower) / (1 - level), and tail(t) never rises.
         if upper is None:
-            return Span(unit * lower, tvar)
-        return Span(tvar - unit * (upper - lower) * abs(ball(surplus(lower))) / (1 - level), tvar)
+            return Span(unit * lower, unit * start)
+        tangent = start - (upper - lower) * abs(ball(surplus(lower))) / (1 - level)
+        least, most = lower + tail(upper), upper + tail(upper)
+        if bounds(tangent)[0] > bounds(least)[0]:
+            least = tangent
+        if bounds(start)[1] < bounds(most)[1]:
+            most = start
+        return Span(unit * least, unit * most)
 
     def _in_floats(
         self, quantity: str, at: Points, method: Method, ar: Arithmetic[Any], notes: list[str]

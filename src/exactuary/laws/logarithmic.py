@@ -30,6 +30,7 @@ class Logarithmic(PanjerLaw):
     model = "logarithmic"
     _schema = _Keys
     _keys: _Keys
+    _monotone = ("p",), ("p0",)
 
     def _plain_support(self) -> tuple[int, None]:
         return 1, None

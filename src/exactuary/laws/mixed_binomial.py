@@ -33,6 +33,7 @@ class MixedBinomial(WaringLaw):
     model = "mixed-binomial"
     _schema = _Keys
     _keys: _Keys
+    _monotone = ("p",), ()
 
     def _prepare(self) -> None:
         keys = self._keys

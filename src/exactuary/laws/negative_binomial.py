@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeAlias
 from flint import arb, fmpq
 
 from exactuary.arithmetic.protocol import Arithmetic
-from exactuary.arithmetic.values import Real, Value, complement, is_zero
+from exactuary.arithmetic.values import Real, Value, complement, ends, height, is_zero
 from exactuary.certified.loop import Work
 from exactuary.kernels.factorials import power
 from exactuary.kernels.families import GeometricTerms, NegativeBinomialTerms
@@ -20,6 +20,7 @@ class _Failures(PanjerLaw):
     """The number of failures before success number `_r`."""
 
     _r: Real
+    _monotone = ("r",), ("p", "p0")
 
     def _plain_support(self) -> tuple[int, int | None]:
         return 0, 0 if is_zero(complement(self._keys.p)) else None
@@ -32,6 +33,8 @@ class _Failures(PanjerLaw):
     def _plain_pgf(self, z: Value, work: Work) -> Value:
         ar, p = work.ar, self._keys.p
         base = ar(p) + ar(complement(p)) * (1 - z)
+        if isinstance(base, fmpq) and base > 0 and base != p:
+            work.afford(2, size=float(ends(self._r)[1]) * height(p, base))
         value: Value = ar.power(ar(p) / base, ar(self._r)) if base > 0 else arb.nan()
         return value
 

@@ -11,7 +11,7 @@ from flint import fmpq
 from exactuary._errors import InputError
 from exactuary.arithmetic.balls import precisely
 from exactuary.arithmetic.protocol import Arithmetic
-from exactuary.arithmetic.values import Real, Value, complement, is_zero
+from exactuary.arithmetic.values import Real, Value, ball, complement, is_zero
 from exactuary.certified.loop import Work
 from exactuary.kernels.terms import Terms
 from exactuary.laws.counts import CountLaw, PanjerClass
@@ -144,8 +144,12 @@ class _Modified:
     def cdf(self, ks: Sequence[int]) -> list[Any]:
         if not any(ks):
             return [self._p0] * len(ks)
-        zero, *values = self._scaled("cdf", [0, *ks])
-        return [self._p0 + (x - zero) if k else self._p0 for k, x in zip(ks, values, strict=True)]
+        (zero,) = self._scaled("cdf", [0])
+        if ball(zero) > 1:  # then the difference below would cancel more than the complement
+            values = [1 - x for x in self._scaled("sf", ks)]
+        else:
+            values = [self._p0 + (x - zero) for x in self._scaled("cdf", ks)]
+        return [x if k else self._p0 for k, x in zip(ks, values, strict=True)]
 
     def sf(self, ks: Sequence[int]) -> list[Any]:
         return self._beyond_zero("sf", ks, 1 - self._p0)

@@ -25,6 +25,7 @@ class Poisson(PanjerLaw):
     model = "poisson"
     _schema = _Keys
     _keys: _Keys
+    _monotone = ("mean",), ("p0",)
 
     def _plain_support(self) -> tuple[int, int | None]:
         return 0, 0 if is_zero(self._keys.mean) else None

@@ -1,6 +1,7 @@
 """One request of a law, from its arguments through the precision loop to its results."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -191,13 +192,18 @@ class _Request:
             return self.law._evaluate(self.name, points, work, self.plan)
         orders = _orders(self.name, points)
         highest = _highest(self.name, orders)
-        if self.plan.method is None:
-            cumulants = self.law._cumulants(highest, work)
-        else:
-            cumulants = self.plan.run(work, highest, self.law._method_cumulants)
+        cumulants = self._cumulants(highest, work)
+        if self.name == "gamma" and work.goal.exact and not work.exact and len(orders) > 1:
+            with suppress(NotRational):  # an odd order is irrational, but the even ones need not be
+                cumulants = self._cumulants(highest, Work(RATIONAL, work.goal, _limits.EXACT_WORK))
         if self.name == "gamma" and cumulants[1] == 0:
             raise InputError("gamma is not defined, because the variance is 0")
         return [_certified_moment(self.name, k, cumulants, work) for k in orders]
+
+    def _cumulants(self, order: int, work: Work) -> list[Value]:
+        if self.plan.method is None:
+            return self.law._cumulants(order, work)
+        return self.plan.run(work, order, self.law._method_cumulants)
 
     def estimate(self, rtol: float) -> FloatBlock | None:
         if self.points is None or self.plan != TUNED or self.name in MOMENTS:
