@@ -79,3 +79,15 @@ def test_whole_numbers():
 def test_text_reads_back(x, radius):
     number = Interval(q(x) - q(radius), q(x) + q(radius)) if radius else q(x)
     assert parse_real(to_text(number)) == number
+
+
+@given(st.text("0159.\N{SUPERSCRIPT TWO}\N{ARABIC-INDIC DIGIT ONE}", max_size=5))
+def test_plain_cells_are_read_as_the_general_parser_reads_them(text):
+    def outcome(parse, cell):
+        try:
+            return parse(cell)
+        except InputError:
+            return None
+
+    for parse in parse_real, parse_whole:
+        assert outcome(parse, text) == outcome(parse, f" {text}")

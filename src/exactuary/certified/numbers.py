@@ -21,6 +21,7 @@ _DECIMAL = re.compile(r"([+-]?)([0-9]*+)(?:\.([0-9]*+))?(?:e([+-]?[0-9]++))?(?: 
 _HEX = re.compile(r"([+-]?)0x([0-9a-f]*+)(?:\.([0-9a-f]*+))?(?:p([+-]?[0-9]++))?", re.I)
 _PLUS_MINUS = re.compile(r"\+/-|±")
 _GROUPING = re.compile(r"(?<=[0-9])_(?=[0-9])")
+_SHORT = 40
 
 _exponents: ContextVar[list[int] | None] = ContextVar("exponents", default=None)
 
@@ -43,6 +44,10 @@ def parse_real(value: object) -> Real:
     """
     if not isinstance(value, str):
         return _from_number(value)
+    if len(value) < _SHORT and value.isascii():  # most cells of a large file
+        before, _, after = value.partition(".")
+        if (digits := before + after).isdigit():
+            return fmpq(int(digits), 10 ** len(after))
     if len(value) > _limits.NUMBER_LENGTH:
         raise LimitError(f"a number may have at most {_limits.NUMBER_LENGTH:,} characters")
     parts = _PLUS_MINUS.split(value)
@@ -66,6 +71,8 @@ def parse_rational(value: object) -> fmpq:
 
 def parse_whole(value: object, least: int = 0, most: int = _limits.COUNT) -> int:
     """A whole number from `least` to `most`. "1e6" and 3.0 are whole."""
+    if type(value) is str and len(value) < _SHORT and value.isascii() and value.isdigit():
+        value = int(value)
     if type(value) is int and least <= value <= most:
         return value
     number = parse_rational(value)
