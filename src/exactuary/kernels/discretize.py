@@ -67,7 +67,9 @@ class _Stretch:
         spread += sum(c.rad() for c in coefficients)
         if not 1024 * spread < float(values.min()):
             raise Unfit
-        return values, float((spread / float(values.min())).abs_upper()) * 1.01
+        return np.asarray(values, np.float64), float(
+            (spread / float(values.min())).abs_upper()
+        ) * 1.01
 
 
 class Discretized:

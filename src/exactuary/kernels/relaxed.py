@@ -41,7 +41,7 @@ def common_denominator(values: Iterable[Value], bits: int) -> int | None:
     return common
 
 
-def polynomial(coefficients: Sequence[Value], work: Work) -> Any:
+def polynomial(coefficients: Sequence[Any], work: Work) -> Any:
     """An `fmpq_poly` in an exact pass, and otherwise an `arb_poly`."""
     return (fmpq_poly if work.exact else arb_poly)(list(coefficients))
 

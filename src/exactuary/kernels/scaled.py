@@ -51,7 +51,9 @@ def split(x: Value) -> tuple[float, int, float]:
         scaled = ball(x) * arb((1, -exponent))
         mantissa = float(scaled.mid())
         error = (scaled / mantissa).log().abs_upper()
-        return mantissa, exponent, float(error) * _CURVE if error <= WIDEST else math.inf
+    if not error <= WIDEST:
+        return mantissa, exponent, math.inf
+    return mantissa, exponent, 0.0 if error == 0 else float(error) * _CURVE + 2.0**-900
 
 
 @dataclass(frozen=True)

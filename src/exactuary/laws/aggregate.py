@@ -13,7 +13,7 @@ from exactuary._errors import LimitError
 from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.rational import RATIONAL, exact
 from exactuary.arithmetic.values import NotRational, Value
-from exactuary.certified.enclosure import Enclosure, FloatBlock
+from exactuary.certified.enclosure import Enclosure, FloatBlock, Span
 from exactuary.certified.goal import Goal
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.certified.points import Points
@@ -62,7 +62,7 @@ class AggregateLaw(LatticeLaw):
         return self._series(work).row(size, work)
 
     def _table(self, work: Work) -> Table:
-        return TailTable(self._series, self._mean_in, self._support()[1], work)
+        return TailTable(self._series, self._mean_in, self._support()[1], work, self._inexact)
 
     def _float_table(self, rtol: float) -> FloatTable:
         """The last table is kept, so that several quantities share one row."""
@@ -157,6 +157,7 @@ class AggregateLaw(LatticeLaw):
         if short:
             premiums = super()._evaluate("stop-loss", Points(list(short.values())), work, TUNED)
             for (i, quantile), premium in zip(short.items(), premiums, strict=True):
+                assert not isinstance(premium, Span)
                 found[i] = quantile + premium / (1 - at[i])
         return found
 
@@ -186,7 +187,7 @@ class AggregateLaw(LatticeLaw):
         areas = list(accumulate(cdf, initial=fmpq(0)))
         mean = exact(self._cumulants(1, work)[0])
         f0 = _no_claims_text(ratios.sources)
-        details = []
+        details: list[dict[str, str]] = []
         for i, k in enumerate(ks):
             if k < 0 or (quantity == "pmf" and i in off):
                 details.append({})

@@ -14,7 +14,7 @@ from flint import arb, fmpq
 from exactuary import _limits
 from exactuary._errors import LimitError
 from exactuary.arithmetic.balls import Ball
-from exactuary.arithmetic.values import Value, ball, is_zero
+from exactuary.arithmetic.values import NotRational, Value, ball, is_zero
 from exactuary.certified.enclosure import Enclosure, Span
 from exactuary.certified.goal import Goal
 from exactuary.certified.loop import Work
@@ -28,8 +28,10 @@ from exactuary.laws.severity import Capped, Continuous
 TOLERANCE = fmpq(1, 100)
 """The default `rtol`."""
 
-FINEST = 1 << 17
-"""The unit is divided only while the limit and the amounts stay within this many steps."""
+_MOST_CELLS = 1 << 16
+_MOST_STEPS = 1 << 18
+"""The unit is divided only while the severity and the amounts stay within this many steps. A count
+with a greatest value has no binary64 kernel, and keeps the amounts within `_MOST_CELLS` too."""
 
 _ON_LATTICE = Goal(9, fmpq(1, 10**7))
 
@@ -41,41 +43,42 @@ class Bracket:
         self._law, self._frequency, self._severity = law, frequency, severity
 
     def evaluate(self, quantity: str, at: Points, work: Work) -> Sequence[Enclosure]:
-        """The unit is divided until the goal is met, if a lattice within `FINEST` would do."""
+        """The unit is divided until the goal is met, where a lattice that is in reach would do."""
         if quantity == "pmf":
             return [self._atom(x, work) for x in at]
-        work.afford(len(at), len(at) + work.bits)
+        if work.exact:
+            raise NotRational
+        work.afford(40 * len(at), len(at))
         goal = work.goal
-        wanted = float(goal.rtol) if goal.rtol is not None else 10.0 ** -min(goal.digits + 1, 300)
+        wanted = float(goal.rtol or fmpq(1, 10 ** (min(goal.digits, 20) + 1)))
         parts = 1
         found = dict(enumerate(self._spans(quantity, at, parts, work)))
-        for _ in range(3):
-            needs = {
-                i: parts * _refinement(quantity, x, wanted)
+        for _ in range(1 if self._law._inexact else 3):  # no unit narrows an interval
+            ranges = {
+                i: (parts * _refinement(quantity, x, wanted), self._finest(quantity, at[i], x))
                 for i, x in found.items()
                 if isinstance(x, Span) and not goal.met(x)
             }
-            feasible = [
-                i
-                for i, need in needs.items()
-                if need * self._steps(found[i], quantity, at[i]) <= FINEST
-            ]
-            if not feasible:
+            needs = [need for need, finest in ranges.values() if need <= finest]
+            if not needs:
                 break
-            parts = math.ceil(max(needs[i] for i in feasible))
-            feasible = [
-                i for i in feasible if parts * self._steps(found[i], quantity, at[i]) <= 2 * FINEST
-            ]
-            found |= zip(
-                feasible, self._spans(quantity, at.take(feasible), parts, work), strict=True
-            )
+            parts = math.ceil(max(needs))
+            chosen = [i for i, (need, finest) in ranges.items() if need <= parts <= finest + 1]
+            found |= zip(chosen, self._spans(quantity, at.take(chosen), parts, work), strict=True)
         return list(found.values())
 
-    def _steps(self, span: Enclosure, quantity: str, point: fmpq) -> float:
-        """The size of the lattice that this point takes at the model's own unit."""
-        assert isinstance(span, Span)
+    def _cells(self, quantity: str, farthest: fmpq) -> int:
+        """The limit in units. The cdf at x is the same for every limit above x."""
+        if quantity not in ("cdf", "sf"):
+            return self._severity.most
+        return max(1, min(self._severity.most, int((farthest / self._law._unit).floor()) + 1))
+
+    def _finest(self, quantity: str, point: fmpq, span: Span) -> float:
+        """Into how many parts the unit may be divided for this point."""
         amount = span.upper if quantity in ("quantile", "tvar") else point
-        return max(float(ball(amount / self._law._unit)), self._severity.most)
+        steps = _MOST_STEPS if self._law._support()[1] is None else _MOST_CELLS
+        reach = 1 + abs(float(ball(amount / self._law._unit)))
+        return min(_MOST_CELLS / self._cells(quantity, point), steps / reach)
 
     def _atom(self, x: fmpq, work: Work) -> Value:
         """The total is x with positive probability only if every claim reaches the limit."""
@@ -91,23 +94,20 @@ class Bracket:
             return chance
         return chance * power(self._severity.at_limit(work), k, work)
 
-    def _on_lattice(self, method: str, parts: int) -> LatticeLaw:
-        """The law that `method` makes, on a unit that is `parts` times finer. They are kept."""
-        kept: dict[tuple[str, int], LatticeLaw] = vars(self._law).setdefault("_lattices", {})
-        if (method, parts) not in kept:
-            for key in [key for key in kept if key[1] not in (1, parts)]:
-                del kept[key]
-            keys = self._law._keys
-            severity = keys.severity.model_copy(update={"discretize": method})
-            kept[method, parts] = type(self._law)(self._frequency, severity, keys.unit / parts)
-        return kept[method, parts]
-
     def _ends(
         self, method: str, parts: int, quantity: str, at: Points
     ) -> list[tuple[Value, Value]]:
-        return [
-            r._ends for r in self._on_lattice(method, parts)._certify(quantity, at, _ON_LATTICE)
-        ]
+        """By the law that `method` makes on a unit `parts` times finer. The latest are kept."""
+        key = method, parts, self._cells(quantity, max(at))
+        kept: dict[object, LatticeLaw] = vars(self._law).setdefault("_lattices", {})
+        if key not in kept:
+            if len(kept) >= 6:
+                del kept[next(iter(kept))]
+            unit = self._law._unit
+            changes = {"discretize": method, "limit": key[2] * unit}
+            severity = self._law._keys.severity.model_copy(update=changes)
+            kept[key] = type(self._law)(self._frequency, severity, unit / parts)
+        return [result._ends for result in kept[key]._certify(quantity, at, _ON_LATTICE)]
 
     def _spans(self, quantity: str, at: Points, parts: int, work: Work) -> list[Enclosure]:
         is_premium = quantity in ("stop-loss", "tvar")
@@ -118,7 +118,7 @@ class Bracket:
         unit = self._law._unit / parts
         reason = (
             f"the lattice laws on a unit of {show(unit)} are this far apart;"
-            " use a smaller unit, or a wider rtol"
+            f" use a smaller unit{', narrower intervals' * self._law._inexact} or a wider rtol"
         )
         gap = self._convex_gap(unit, work) if is_premium else None
         spans: list[Enclosure] = []
@@ -134,9 +134,9 @@ class Bracket:
         """The values that need no lattice: X is 0 only if there is no claim, and never less."""
         if quantity == "stop-loss" and x <= 0:
             return self._law._cumulants(1, work)[0] - x
-        if quantity in ("cdf", "sf") and x == 0 and self._law._support()[1] != 0:
-            value: Value = getattr(self._frequency._table(work), quantity)([0])[0]
-            return value
+        if quantity in ("cdf", "sf") and x == 0:
+            none = self._atom(x, work)
+            return none if quantity == "cdf" else 1 - none
         if quantity in ("quantile", "tvar") and x <= self._atom(fmpq(0), work):
             return fmpq(0) if quantity == "quantile" else self._law._cumulants(1, work)[0] / (1 - x)
         return None

@@ -24,6 +24,9 @@ from exactuary.laws.request import Method
 from exactuary.recursions import predictive
 from exactuary.recursions.cumulants import cumulants_from_moments, moments_of
 
+_PER_SOLUTION = 250
+"""What a term of (4.20) is charged. The sum is for small cases: about 500,000 terms at most."""
+
 
 class GammaMixedLaw(AggregateLaw):
     """A subclass gives its sources."""
@@ -44,7 +47,7 @@ class GammaMixedLaw(AggregateLaw):
 
     def _afford_sources(self, work: Work, order: int = 1) -> None:
         cells = sum(len(source.weights) for source in self._layout)
-        longest = self._longest * 8 if work.exact else None
+        longest = self._longest * 8 * order if work.exact else None
         work.afford(order * (8 * cells + 4 * order * len(self._layout)), cells, longest)
 
     def _lattice_cumulants(self, order: int, work: Work) -> list[Value]:
@@ -125,7 +128,7 @@ class GammaMixedLaw(AggregateLaw):
                 Method(
                     "diophantine",
                     self._bound(predictive.diophantine),
-                    lambda n: _solutions(amounts, n) * (cells + 4 * n / least),
+                    lambda n: _solutions(amounts, n) * (cells + _PER_SOLUTION),
                 ),
             ]
         return {method.name: method for method in methods}

@@ -124,8 +124,8 @@ class PoissonGamma(GammaMixedLaw):
 
     def _check(self, entry: _Class) -> None:
         if len(entry.exposure) != len(self._steps):
-            cause = f"needs {len(self._steps)} numbers, one for each amount"
-            raise InputError(f"{cause}, not {len(entry.exposure)}", "exposure")
+            cause = f"has {len(entry.exposure)} entries for {len(self._steps)} amounts"
+            raise InputError(f"{cause}; give one for each", "exposure")
         given = [x is not None for x in (entry.alpha, entry.beta, entry.q, entry.table_exposure)]
         if given not in ([True, True, False, False], [False, False, True, True]):
             raise InputError("give the prior as 'alpha' and 'beta', or as 'q' and 'table_exposure'")

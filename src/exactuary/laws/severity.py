@@ -221,7 +221,7 @@ class Continuous(Severity):
         return self._with_family(lambda f: job(Discretized(f, self._method, self.most)), work)
 
     def _afford(self, cells: int, work: Work) -> None:
-        power = max(float(min(ends(self._parameters[0])[1], _GREATEST)), 1.0)
+        power = max(1, min(int(ends(self._parameters[0])[1].ceil()), _GREATEST))
         size = power * (height(self._unit, *self._parameters) + self.most.bit_length())
         work.afford(cells * (20 if work.exact else 20 + work.bits / 8), cells, size)
 

@@ -44,9 +44,11 @@ class TailTable(RowTable):
         mean: Callable[[Work], Callable[[], Value]],
         most: int | None,
         work: Work,
+        inexact: bool = False,
     ) -> None:
         super().__init__(lambda size: self._new_row(size, work))
         self._make, self._mean, self._most, self._work = series, mean, most, work
+        self._inexact = inexact
         self._tails: tuple[int, list[Value], list[Value]] = (-1, [], [])
 
     @cached_property
@@ -96,12 +98,14 @@ class TailTable(RowTable):
         work = self._work
         k = k if self._most is None else min(k, self._most)
         depth = 0 if work.exact else self._chernoff.depth(k)
-        if depth <= _SHALLOW:
+        if depth <= (1 if self._inexact else _SHALLOW):
             row = self.row([k])
         else:
             end = max(k + 1, self._chernoff.reach(depth + work.bits))
             end = end if self._most is None else min(end, self._most)
             dearer = (1 + depth / (work.bits + 200)) ** 1.3
+            if self._inexact:  # no precision makes up for the widths that a complement cancels
+                dearer = max(dearer, 8 + 20_000 / (k + 1))
             if end <= (k + 1) * dearer or work.bits + depth > _limits.PRECISION:
                 row = self._row = self._new_row(int(min(end, _limits.POINTS)) + 1, work, True)
             else:

@@ -9,7 +9,7 @@ to w_ki = n_ki / (b_i + n_i). The generating function of the total is then
 so f(y) / f(0) is rational. Every recursion takes f(0) as an argument.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from exactuary.arithmetic.protocol import Arithmetic, T
@@ -105,27 +105,18 @@ def diophantine(
     """
     cells = [(i, k, w) for i, class_ in enumerate(weights) for k, w in class_.items()]
     f = [ar(0)] * size
-    for total, solution in _solutions([k for _, k, _ in cells], size):
-        term = f0
-        claims = [0] * len(shapes)
-        for cell, count in solution:
-            i, _, w = cells[cell]
-            for m in range(count):
-                term = term * (shapes[i] + ar(claims[i] + m)) * w / ar(m + 1)
-            claims[i] += count
-        f[total] = f[total] + term
-    return f
-
-
-def _solutions(amounts: Sequence[int], size: int) -> Iterator[tuple[int, list[tuple[int, int]]]]:
-    """Every choice of counts with a total below `size`, as the total and (cell, count > 0)."""
-    pending: list[tuple[int, int, list[tuple[int, int]]]] = [(0, 0, [])]
+    # A solution grows by one claim at a time, in its last cell that has any or in a later one.
+    pending = [(0, f0, 0, 0, 0)]  # total, term, that cell, its claims, its class's claims
     while pending:
-        first, total, chosen = pending.pop()
-        yield total, chosen
-        for cell in range(first, len(amounts)):
-            for count in range(1, (size - 1 - total) // amounts[cell] + 1):
-                pending.append((cell + 1, total + count * amounts[cell], [*chosen, (cell, count)]))
+        total, term, last, in_cell, in_class = pending.pop()
+        f[total] = f[total] + term
+        for cell, (i, k, w) in enumerate(cells[last:], last):
+            if total + k < size:
+                y_ki = in_cell if cell == last else 0
+                y_i = in_class if i == cells[last][0] else 0
+                grown = term * (shapes[i] + ar(y_i)) * w / ar(y_ki + 1)
+                pending.append((total + k, grown, cell, y_ki + 1, y_i + 1))
+    return f
 
 
 def positive_terms(
