@@ -1,6 +1,8 @@
 import pytest
 
 from exactuary import InputError, LimitError
+from exactuary.files.delimited import read_delimited
+from exactuary.files.options import ReadOptions
 from tests.files.samples import cells, table
 
 
