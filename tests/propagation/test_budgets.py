@@ -45,3 +45,14 @@ def test_the_search_finds_the_edge_however_it_is_steered(excess, guess):
     assert least(excess, guess, 1, 1000) == 37
     assert least(excess, guess, 50, 1000) == 50
     assert least(excess, guess, 1, 36) is None
+
+
+def test_proved_bits_cover_the_noise_where_terms_cancel_to_a_true_zero():
+    law = ex.Individual(policies=[{"amount": 2, "q": "0.3"}, {"amount": 5, "q": "0.1"}])
+    assert study(law, method="de-pril")[0]["max_relative_error"] == math.inf
+    assert needs(law, method="de-pril", rtol="1e-3")[0]["proved_bits"] is None
+
+
+def test_no_bits_are_proved_for_a_rule_whose_nodes_depend_on_the_width():
+    row = needs(ex.Vasicek(n=2, p="0.1", rho="0.2"), method="mixing", atol="1e-3")[0]
+    assert row["proved_bits"] is None and row["observed_bits"] < 16

@@ -1,11 +1,14 @@
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
 
 import pytest
 
 import exactuary as ex
 from exactuary.propagation import needs, study
 from exactuary.recursions.waring import difference_rows
+
+CALLS = count(1)
 
 
 def test_a_function_gets_the_same_study_as_the_method_it_copies():
@@ -41,7 +44,7 @@ def test_a_branch_that_floats_take_differently_has_no_bound():
         (lambda ar: [[ar(1)]], "flat list"),
         (lambda ar: ar.enclose(ar(1)), "cannot look"),
         (lambda ar: ar("one"), "not a number"),
-        (lambda ar: [ar(1)] * (1 + (ar.kind == "float")), "another number of values"),
+        (lambda ar: [ar(1)] * next(CALLS), "another number of values"),
     ],
 )
 def test_a_faulty_function_is_told_why(function, message):
@@ -53,3 +56,9 @@ def test_mixing_with_python_numbers_gets_a_hint():
     with pytest.raises((TypeError, AttributeError)) as caught:
         study(lambda ar: ar(1) * 2)
     assert "Write ar(2)" in caught.value.__notes__[0]
+
+
+def test_a_function_cannot_tell_the_arithmetics_apart():
+    seen = set()
+    study(lambda ar: ar(len(seen.add((ar.name, ar.kind, ar.bits)) or seen)), arithmetic="mpfr:9")
+    assert len(seen) == 1

@@ -56,7 +56,7 @@ def plot_law(law: Law, results: Sequence[Result], path: Path) -> None:
     """Draw a law, and mark on its tail the true values among `results`.
 
     A law on a lattice gets its probabilities and its tail. The approximations are added for any
-    other law, and for results that hold one. Where only bounds are known, they are drawn as a band.
+    other law, and for results that hold one. Where only bounds are known, both are drawn.
     """
     asked = [name for r in results if (name := r.details.get("approximation"))]
     true = [r for r in results if "approximation" not in r.details and r.at is not None]

@@ -138,7 +138,7 @@ def amounts(axis: Axis, ticks: int = 5, whole: bool = False) -> None:
     """Label an axis of counts or money in full, with commas between thousands."""
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-    axis.set_major_locator(MaxNLocator(ticks, integer=whole, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(ticks, integer=whole, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x + 0.0:,.12g}".replace("-", "\u2212")))
 
 

@@ -53,9 +53,10 @@ def plot_errors(
                 colour, tail, dot = series[name], literal(name), "_" * (len(xs) == 1)
                 panel.plot(xs, errors, color=colour, marker=marker, label=f"error, {tail}")
                 panel.plot(xs, bounds, "--", color=colour, marker=dot, label=f"bound, {tail}")
-                _mark(panel, xs[errors == math.inf], 1, "x", "NaN or overflow")
-                _mark(panel, xs[(bounds == math.inf) & (errors < math.inf)], 1, "|", "no bound")
-                _mark(panel, xs[errors == -math.inf], 0, ".", "no error")
+                unbounded = (bounds == math.inf) & (errors < math.inf)
+                _mark(panel, xs[errors == math.inf], 1, "x", colour, "NaN or overflow")
+                _mark(panel, xs[unbounded], 1, "|", colour, "no bound")
+                _mark(panel, xs[errors == -math.inf], 0, "s", colour, "no error")
             if each:
                 sizes = _logs(curve, "truth")
                 panel.plot(xs, sizes, color=COLOURS[-1], zorder=1, label="size of the true value")
@@ -162,14 +163,14 @@ def _triangles(
             decades(bar.ax.yaxis)
 
 
-def _mark(panel: Axes, xs: np.ndarray, height: int, marker: str, label: str) -> None:
+def _mark(panel: Axes, xs: np.ndarray, height: int, marker: str, colour: str, label: str) -> None:
     """Marks along the top or the bottom, for values that a logarithm cannot show."""
     if len(xs):
         shown = xs[:: math.ceil(len(xs) / _FEW)]
         along = panel.get_xaxis_transform()
         heights = np.full(len(shown), height)
         panel.plot(
-            shown, heights, marker, color="#444444", transform=along, clip_on=False, label=label
+            shown, heights, marker, color=colour, transform=along, clip_on=False, label=label
         )
 
 

@@ -57,8 +57,8 @@ def needs(
     notes = [*studied.notes, f"the accuracy is {accuracy}"]
     if any(None in row.values() for row in rows):
         notes.append(
-            f"a missing figure was not found within {MOST_BITS:,} bits and the limit on work;"
-            " a true value of 0 may need an atol, or make the method divide by 0"
+            f"a missing figure was not found within {MOST_BITS:,} bits and the limit on work: a"
+            " true value of 0 may need an atol, or the method may meet log 0, or vary with width"
         )
     return Table(rows, notes)
 
@@ -66,9 +66,12 @@ def needs(
 def _bits(recursion: Recursion, accuracy: Accuracy) -> dict[str, int | None]:
     truth = recursion.target.truth(accuracy.bits)
 
+    inputs = set()
+
     def worst(bits: int) -> float:
         ar = WorstCase(bits)
         values = outputs(recursion.run, ar)
+        inputs.add(ar.inputs)
         return math.inf if ar.doubted else accuracy.excess(upper_distances(values, truth), truth)
 
     def seen(bits: int) -> float:
@@ -81,6 +84,10 @@ def _bits(recursion: Recursion, accuracy: Accuracy) -> dict[str, int | None]:
     guess = min(accuracy.bits - GUARD + recursion.target.loss, most)
     proved = least(worst, guess, 2, most)
     observed = least(seen, proved or guess, 2, proved or most)
+    if proved is not None:
+        worst(2 * proved + GUARD)
+    if len(inputs) > 1:  # a quadrature that takes more nodes for more bits is not one recursion
+        proved = None
     return {"proved_bits": proved, "observed_bits": observed}
 
 

@@ -13,7 +13,7 @@ from exactuary.certified.rounding import Mode, round_decimal
 
 INFINITY = Decimal("inf")
 
-_FAR = 1 << 40  # a binary exponent that stands for all larger ones
+_FAR = 1 << 61  # a binary exponent that stands for all larger ones
 _CONTEXTS = {
     "nearest": decimal.Context(prec=3, rounding=decimal.ROUND_HALF_EVEN),
     "up": decimal.Context(prec=3, rounding=decimal.ROUND_CEILING),

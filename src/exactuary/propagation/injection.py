@@ -63,6 +63,8 @@ def inject(
         with precision(GUARD):
             changes = [_resolved(x - y) for x, y in zip(disturbed, clean.truth(bits), strict=True)]
             first = changes[row * (row + 1) // 2 + column]
+            if first == 0:
+                studied.notes.append(f"{recursion.name} stores no number in that cell")
             rows += [
                 {
                     "method": recursion.name,

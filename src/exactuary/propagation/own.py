@@ -24,11 +24,16 @@ def _operand(x: object) -> Any:
 
 
 class _Lenient(Arithmetic[Any]):
-    """An arithmetic that takes numbers in every form that a model does, such as "0.3"."""
+    """An arithmetic that takes numbers in every form that a model does, such as "0.3".
+
+    It hides which arithmetic it is, since the bounds need the same recursion in each.
+    """
+
+    name = "under study"
+    kind = "float"
 
     def __init__(self, inner: Arithmetic[Any]) -> None:
         self._inner = inner
-        self.name, self.kind, self.bits = inner.name, inner.kind, inner.bits
 
     def __call__(self, x: object) -> Any:
         return self._inner(_operand(x))

@@ -85,12 +85,14 @@ class WorstCase(Arithmetic[_Reach]):
     the ball 1 +/- 2^-width. A number that has at most `width` bits converts exactly.
     """
 
-    kind = "enclosing"
+    kind = "float"  # a method must do what it does for floats, and take no short cut for balls
     bits: int
 
     def __init__(self, width: int) -> None:
         self.name = f"worst-case:{width}"
         self.bits = width + 64
+        self.inputs = 0
+        """How many it has been given."""
         self._width = width
         self._balls = ChangedInputs(self.bits)
         self._blur = arb(1, arb((1, -width)))
@@ -105,6 +107,10 @@ class WorstCase(Arithmetic[_Reach]):
         if value.is_exact() and value.bits() <= self._width:
             return _Reach(value, self._blur)
         return self._rounded(value)
+
+    def input(self, x: Operand) -> _Reach:
+        self.inputs += 1
+        return self(x)
 
     def active(self) -> AbstractContextManager[object]:
         return self._balls.active()
