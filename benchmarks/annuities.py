@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 import exactuary as ex
-from benchmarks.harness import Figure, alone, duration, seconds, versus
+from benchmarks.harness import Figure, alone, seconds, versus
 from exactuary.files.tables import read_table
 from exactuary.laws.builtin_tables import BUILT_IN
 
@@ -28,8 +28,12 @@ def write_lives(folder, count):
     return path
 
 
+def load(path):
+    return f"law = ex.AnnuityPortfolio(lives={str(path)!r}, **{TERMS})"
+
+
 def from_file(path, code):
-    return alone(f"law = ex.AnnuityPortfolio(lives={str(path)!r}, **{TERMS}); {code}")
+    return alone(f"{load(path)}; {code}")
 
 
 def uncertified_bracket(lives, step):
@@ -72,7 +76,15 @@ def run():
             f"{name}, against reading it into a model",
             spent / loading,
             "times",
-            versus(spent, loading, "reading") + f", of which the cells {duration(reading)}",
+            versus(spent, loading, "reading"),
+            at_most=3,
+        )
+        after = alone(RESERVES, load(paths[100_000]))[0]
+        yield Figure(
+            "100,000 lives: the same once loaded, against only splitting the file into cells",
+            after / reading,
+            "times",
+            versus(after, reading, "splitting"),
             at_most=3,
         )
         yield Figure(f"{name}, peak memory", megabytes, "MB", at_most=500)

@@ -55,6 +55,12 @@ def test_the_decay_never_overstates_even_where_the_modulus_returns_to_1(scanned,
     )
 
 
+def test_a_scan_misses_no_peak_between_its_grid_points():
+    shape = Shape(family([0, 0.25, 0.5, 1], UNEVEN.probabilities, [1], [1]))
+    shape.scan(shape.scan_side(30))
+    assert shape.decay(25, 25.2) == 0  # the modulus is 1 at 8 pi
+
+
 def test_a_scan_shows_decay_where_moments_cannot():
     shape = Shape(family(np.sqrt(np.linspace(0, 1, 64)), [1 / 64] * 64, [1], [10]))
     assert shape.decay(20, 30) == 0

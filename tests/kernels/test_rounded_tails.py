@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import fmpq
+from flint import arb, fmpq
 
 from exactuary.arithmetic.precision import precision
 from exactuary.kernels.rounded_sum import Rounded, rounded_sum
@@ -47,6 +47,13 @@ def test_a_sum_is_inside_its_bounds(tilt, nearest):
     drift = q(families[0].drift) + (fmpq(6, 128) if nearest else 0)
     law = total(families)
     check(RoundedTails(built.sum, fmpq(1, 64), drift), law, [-1, *sorted(law)[::6], 4.75, 9])
+
+
+def test_the_bounds_hold_for_a_margin_that_is_often_passed():
+    built = rounded_sum([family([0.5], [1], [1], [36])], 1.0, 0.0, False, 1e9)
+    tails = RoundedTails(built.sum, fmpq(1), fmpq(0))
+    tails._margin = lambda x: (fmpq(1, 4), arb(fmpq(-1, 8 * 36)).exp())
+    check(tails, {18: 1}, [k + 0.5 for k in range(12, 25)])
 
 
 def test_a_tilt_keeps_relative_accuracy_in_a_far_tail():

@@ -9,7 +9,7 @@ from exactuary.arithmetic.precision import precision
 from exactuary.kernels.characteristic import Discs
 from exactuary.kernels.rounded_sum import rounded_sum
 from exactuary.kernels.rounded_tails import RoundedTails
-from exactuary.kernels.smoothed_tails import SmoothedTails, Spectrum
+from exactuary.kernels.smoothed_tails import SmoothedTails, Spectrum, _Band
 from tests.kernels.sums import assert_within, family, span_ends
 from tests.support import binomial_pmf, q
 
@@ -53,8 +53,9 @@ def test_an_atom_uses_all_of_the_bound_on_the_smoothing():
     assert not tails.above(fmpq(50), False).upper.is_finite()  # a period away, nothing is claimed
 
 
-def test_frequencies_that_are_left_out_are_in_the_bounds():
-    tails = SmoothedTails(sure_zero(), [], 0.0005, fmpq(1))
+@pytest.mark.parametrize("bands", [[], [_Band(256, 100_000, 0.0)]])
+def test_frequencies_that_are_left_out_are_in_the_bounds(bands):
+    tails = SmoothedTails(sure_zero(), bands, 0.0005, fmpq(1))
     for k in range(1, 20):
         assert_within(tails.above(fmpq(k, 1000), False), 0)
 

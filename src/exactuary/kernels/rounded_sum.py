@@ -18,7 +18,7 @@ from exactuary.certified.progress import track
 from exactuary.kernels.fourier import TINY, UNIT, UP, Floats
 from exactuary.kernels.weights import EXP2_ERROR, Weights, exp2, scatter, trimmed
 
-MOST_POINTS = 1 << 23
+MOST_POINTS = 1 << 24
 """Entries in one array."""
 
 POINT_COST, STEP_COST = 20, 15_000

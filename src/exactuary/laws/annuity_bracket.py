@@ -68,7 +68,7 @@ class _Request:
     def excess(self, spans: Mapping[int, Span]) -> float:
         """How many times too wide the widest of these bounds are."""
         ratios = (float(width(span) / ball(bounds(self.best[i])[1])) for i, span in spans.items())
-        return max(ratio if ratio < 1 else 1 for ratio in ratios) / self.tolerance
+        return max(1e-300, *(ratio if ratio < 1 else 1 for ratio in ratios)) / self.tolerance
 
     @property
     def tolerance(self) -> float:
