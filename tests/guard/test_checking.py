@@ -33,6 +33,11 @@ def test_a_fault_in_the_tuned_path_is_caught_by_the_method(monkeypatch):
     assert len(found.wrong) == 2 and list(found.routes) == ["the method given, in MPFR intervals"]
 
 
+def test_a_value_that_is_a_float_is_recomputed_in_rationals():
+    found = check(vectors(ex.BetaBinomial(n=3, alpha=1, beta=1), quantities="pmf"))
+    assert not found.wrong and found.routes == {"the method difference, in GMP rationals": 4}
+
+
 def test_a_point_beyond_any_recursion_takes_the_other_route():
     found = check(vectors(ex.Poisson(mean=10**7), quantities="pmf", at=[0, 10**7]))
     assert not found.wrong and sorted(found.routes.values()) == [1, 1]

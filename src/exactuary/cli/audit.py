@@ -99,8 +99,9 @@ def command(
     if python is not None or program is not None:
         code = auditing.make_program(python, program, seconds)
     with out.stopping_at_once():
+        wanted = quantities if results is None else None  # a file may have the others too
         source = reference or vectors(
-            suite=suite, quantities=quantities, at=at, type=type or "binary64"
+            suite=suite, quantities=wanted, at=at, type=type or "binary64"
         )
         if results is not None:
             sitting = auditing.of_results(

@@ -6,10 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Literal
 
 import exactuary
 from exactuary._errors import InputError, LimitError
 from exactuary.arithmetic.balls import Ball
+from exactuary.arithmetic.precision import precision
+from exactuary.arithmetic.rational import RATIONAL
 from exactuary.certified import progress
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.certified.numbers import parse_rational
@@ -22,9 +25,10 @@ from exactuary.laws.base import Law
 from exactuary.laws.lattice import LatticeLaw
 from exactuary.laws.request import Method
 
-_METHOD_WORK = 3e7
-"""What a plain recursion may cost, in the unit of `Work.afford`: about a second."""
+_WORK = {"interval": 5e5, "ball": 1e7, "gmpy2": 1e7}
+"""What a plain recursion may cost in each arithmetic, in the unit of `Work.afford`."""
 
+_NAMES = {"interval": "MPFR intervals", "ball": "balls", "gmpy2": "GMP rationals"}
 _TUNED = "the tuned path, in balls, to twice the digits"
 _BOUNDS = "the tuned path, which gives only bounds"
 
@@ -76,22 +80,26 @@ def _check_group(task: tuple[Group, str, bool]) -> Check:
         for route, case, ends in _recompute(law, quantity, points, type):
             found.routes[route] += 1
             fresh = make_case(case.id, quantity, points[case], ends, type)
-            if not (differences := _differences(case, fresh)):
-                continue
-            if case.value is not None and fresh.value is not None:
-                found.wrong[case.id] = differences
-                continue
-            # Bounds are not unique, so another release may rightly have given different ones.
-            try:
-                lower, upper = case._bounds()
-            except InputError:
-                found.wrong[case.id] = differences
-                continue
-            if lower > ends[1] or upper < ends[0] or (same_release and route == _BOUNDS):
-                found.wrong[case.id] = differences
-            elif case.value is not None or not (lower <= ends[0] and ends[1] <= upper):
-                found.undecided[case.id] = differences
+            if differences := _differences(case, fresh):
+                word = "wrong" if same_release and route == _BOUNDS else _weigh(case, fresh, ends)
+                if word is not None:
+                    getattr(found, word)[case.id] = differences
     return found
+
+
+def _weigh(case: Case, fresh: Case, ends: Ends) -> Literal["wrong", "undecided"] | None:
+    """What a difference means. Bounds are not unique: another release may rightly give others."""
+    if case.value is not None and fresh.value is not None:
+        return "wrong"
+    try:
+        lower, upper = case._bounds()
+    except InputError:
+        return "wrong"
+    with precision(16 * DIGITS):
+        if lower > ends[1] or upper < ends[0]:
+            return "wrong"
+        confirmed = case.value is None and lower <= ends[0] and ends[1] <= upper
+    return None if confirmed else "undecided"
 
 
 def _point(law: Law, group: Group, case: Case, type: str) -> Point:
@@ -117,20 +125,36 @@ def _recompute(
     if law._default_rtol(quantity) is None:
         methods = law._methods().values() if law._method_serves(quantity) else ()
         for method in methods:
-            # One pass at a fixed width: where a method cancels badly, the next one takes over.
-            widths = {case: _bits(law, method, case, at) for case, at in left.items()}
-            cases = [case for case in widths if widths[case]]
-            bits = max(widths.values(), default=0)
-            how = {"method": method.name, "arithmetic": f"interval:{bits}"}
-            with suppress(InputError):  # the method does not apply here, or is past a limit
-                for case, ends in _settled(law, quantity, cases, left, type, DIGITS, how):
-                    yield f"the method {method.name}, in MPFR intervals", case, ends
+            yield from _by_method(law, quantity, method, left, type)
         with suppress(LimitError):
             cases, how = [case for case in left if case.value], {"arithmetic": "ball"}
             for case, ends in _settled(law, quantity, cases, left, type, 2 * DIGITS, how):
                 yield _TUNED, case, ends
     for case, ends in zip(left, settle(law, quantity, list(left.values()), type), strict=True):
         yield "the tuned path" if is_settled(ends, type) else _BOUNDS, case, ends
+
+
+def _by_method(
+    law: Law, quantity: str, method: Method, left: dict[Case, Point], type: str
+) -> Iterator[tuple[str, Case, Ends]]:
+    """One pass at a fixed width, so that a method that cancels badly leaves its cases to the next.
+
+    A value that is exactly a float needs a pass in rationals.
+    """
+
+    def widths(family: str) -> dict[Case, int]:
+        return {c: bits for c, at in left.items() if (bits := _bits(law, method, c, at, family))}
+
+    def run(cases: list[Case], family: str, width: str = "") -> Iterator[tuple[str, Case, Ends]]:
+        how = {"method": method.name, "arithmetic": family + width}
+        with suppress(InputError):  # the method does not apply here, or is past a limit
+            for case, ends in _settled(law, quantity, cases, left, type, DIGITS, how):
+                yield f"the method {method.name}, in {_NAMES[family]}", case, ends
+
+    if needed := widths("ball"):
+        family = "interval" if needed == widths("interval") else "ball"
+        yield from run(list(needed), family, f":{max(needed.values())}")
+        yield from run([case for case in widths("gmpy2") if case.down == case.up], "gmpy2")
 
 
 def _settled(
@@ -150,7 +174,7 @@ def _settled(
             yield case, ends
 
 
-def _bits(law: Law, method: Method, case: Case, at: Point) -> int:
+def _bits(law: Law, method: Method, case: Case, at: Point, family: str) -> int:
     """The width for this method, or 0 if it is too slow. The stated value only steers this."""
     if case.value is None:
         return 0
@@ -165,7 +189,9 @@ def _bits(law: Law, method: Method, case: Case, at: Point) -> int:
         # A method gives a tail as a complement, which loses as many bits as the tail is small.
         depth = 0 if case.quantity == "pmf" else max(-4 * value.adjusted(), 0)
         bits = 8 * DIGITS + depth + int(method.loss(size))
-        method.afford(Work(Ball(bits), budget=_METHOD_WORK), size)
+        method.afford(
+            Work(RATIONAL if family == "gmpy2" else Ball(bits), budget=_WORK[family]), size
+        )
     except (TooCostly, ArithmeticError):
         return 0
     return bits

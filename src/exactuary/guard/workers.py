@@ -10,8 +10,9 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from itertools import islice
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar, cast
@@ -90,8 +91,9 @@ def _in_processes(
         for _ in range(min(jobs, len(tasks))):
             ours, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(function, theirs), daemon=True)
-            process.start()
-            workers[ours] = process
+            with _holding_interrupts():
+                process.start()
+                workers[ours] = process
             theirs.close()
         for pipe in workers:
             feed(pipe)
@@ -116,6 +118,20 @@ def _in_processes(
         for pipe, worker in workers.items():
             worker.join()
             pipe.close()
+
+
+@contextmanager
+def _holding_interrupts() -> Iterator[None]:
+    """A worker inherits the mask, so that Ctrl-C draws no traceback from it while it starts."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would clear the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
