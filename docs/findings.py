@@ -6,6 +6,7 @@ Each function below fills the block that stands between `<!-- NAME -->` and `<!-
 import math
 import re
 import statistics
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -13,11 +14,14 @@ from PIL import Image
 from tabulate import tabulate
 
 import exactuary as ex
+from exactuary.arithmetic import named
 from exactuary.cli.plots_errors import plot_digits, plot_errors, plot_figures, plot_gains
 from exactuary.files.writing import write_text
 from exactuary.laws.waring_methods import SCHEMES
 from exactuary.propagation import Table, inject, needs, safe_n, study, sweep
 from exactuary.propagation.figures import text
+from exactuary.propagation.runs import Run
+from exactuary.propagation.subjects import subject
 from exactuary.recursions import tails
 
 PAGE = Path(__file__).with_suffix(".md")
@@ -146,8 +150,11 @@ def stop_loss():
         premiums = tails.stop_loss_from_above(tails.survival_from_above(pmf, ar(0)), ar(0))
         return [ar(law._unit) * premium for premium in premiums[:121]]
 
-    upward = study(law, method="positive", quantity="stop-loss", size=121).entries
-    summed = study(from_above).entries
+    studied = subject(law, "positive", "stop-loss", 121)
+    upward, summed = (
+        list(Run(recursion, named("binary64")).entries(studied.labels()))
+        for recursion in (studied.recursions[0], replace(studied.recursions[0], run=from_above))
+    )
     rows = [
         [
             f"{int(a['at']):,}",
