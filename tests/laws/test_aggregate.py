@@ -84,6 +84,7 @@ def test_exact_gives_multiples_of_f0():
     assert float(law.stop_loss(15)) == pytest.approx(7.5 + 18.75 * np.exp(-1.5), rel=1e-14)
     assert [r.details for r in law.pmf([-10, 5], exact=True)] == [{}, {}]
     assert law.pmf(20).details == {}
+    assert law.pmf(0, exact=True).notes == ("f(0) = P(X = 0) = exp(-3/2)",)
 
 
 def test_exact_past_the_limit_is_refused():

@@ -100,6 +100,8 @@ class Divisible:
     def _afford(self, sources: Sequence[Source], band: int, size: int, work: Work) -> None:
         several = len(sources) > 1
         steps = 4 * math.log2(size if several else band) + 4 * len(sources)
+        if several or self.logarithmic:  # a long band makes each quotient dear
+            steps += 100 * len(sources) * band / max(size, 10 * _PIECE)
         stored = 6 * size + 4 * len(sources) * min(size, max(band, _PIECE))
         work.afford(size * steps, stored)
         if work.exact:

@@ -34,6 +34,7 @@ _FLOATS_FROM = 8000
 """The size from which a quantile is sought in binary64, which has SciPy to import first."""
 
 _FOR_FLOATS = Ball(96)
+_EXACT = Work(RATIONAL, budget=_limits.EXACT_WORK)
 
 
 def cheaply(derive: Callable[[Work], R], work: Work) -> R:
@@ -125,13 +126,18 @@ class AggregateLaw(LatticeLaw):
     def _evaluate(self, quantity: str, at: Points, work: Work, plan: Plan) -> Sequence[Enclosure]:
         if work.exact:  # a cheap pass over many points is refused before they are sorted out
             work.afford(8 * len(at))
+        elif work.goal.exact and quantity in _AT_AMOUNTS and (ratios := self._exact_ratios()):
+            work.notes.append(f"f(0) = P(X = 0) = {_no_claims_text(ratios.sources)}")
         if quantity not in ("quantile", "tvar") or work.exact or plan != TUNED:
             return super()._evaluate(quantity, at, work, plan)
         work.afford(len(at), len(at))
         found = self._levels_in_floats(quantity, at, work)
         table = self._shared_table(work, plan)
-        for i in sorted(set(range(len(at))) - set(found), key=at.__getitem__, reverse=True):
-            found[i] = self._at_level(quantity, at[i], table)
+        rest = sorted(set(range(len(at))) - set(found), key=at.__getitem__, reverse=True)
+        # Above the median, Chernoff's bound is a better guess than the search starts from.
+        if rest and isinstance(table, TailTable) and 2 * at[rest[0]] > 1:
+            table.expect(at[rest[0]])
+        found |= {i: self._at_level(quantity, at[i], table) for i in rest}
         return [found[i] for i in range(len(at))]
 
     def _levels_in_floats(self, quantity: str, at: Points, work: Work) -> dict[int, Enclosure]:
@@ -165,16 +171,19 @@ class AggregateLaw(LatticeLaw):
         """Under `exact`, each value as a rational plus a rational multiple of f(0)."""
         if not goal.exact or at is None or quantity not in _AT_AMOUNTS:
             return None
-        if self._support()[1] is not None:
-            return None
-        work = Work(RATIONAL, goal, _limits.EXACT_WORK)
+        ratios = self._exact_ratios()
         try:
-            ratios = self._ratios(work)
-            return None if ratios is None else self._forms(quantity, at, ratios, work)
+            return None if ratios is None else self._forms(quantity, at, ratios, _EXACT)
         except NotRational:
             return None
         except TooCostly as error:
             raise LimitError(f"{error.cause}; ask for digits instead") from None
+
+    def _exact_ratios(self) -> Divisible | None:
+        try:
+            return self._ratios(_EXACT) if self._support()[1] is None else None
+        except NotRational:
+            return None
 
     def _forms(
         self, quantity: str, at: Points, ratios: Divisible, work: Work

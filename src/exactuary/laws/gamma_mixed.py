@@ -25,7 +25,7 @@ from exactuary.recursions import predictive
 from exactuary.recursions.cumulants import cumulants_from_moments, moments_of
 
 _PER_SOLUTION = 250
-"""What a term of (4.20) is charged. The sum is for small cases: about 500,000 terms at most."""
+"""What a term of (4.20) is charged. The sum is for small cases: about 400,000 terms at most."""
 
 
 class GammaMixedLaw(AggregateLaw):

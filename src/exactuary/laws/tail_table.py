@@ -1,14 +1,15 @@
 """The table of a law whose tail has no closed form, but has Chernoff's bound."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Protocol
 
-from flint import arb
+from flint import arb, fmpq
 
 from exactuary import _limits
 from exactuary.arithmetic.balls import Ball
-from exactuary.arithmetic.values import Value
+from exactuary.arithmetic.values import Value, magnitude
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.kernels.chernoff import Chernoff
 from exactuary.laws.rows import Row, RowTable
@@ -66,11 +67,30 @@ class TailTable(RowTable):
             raise TooCostly(
                 f"this needs more than the limit of {_limits.POINTS:,} points; use a larger unit"
             )
-        pmf = (self._series if work is self._work else self._make(work)).row(size, work)
+        series = self._series if work is self._work else self._make(work)
+        try:
+            pmf = series.row(size, work)
+        except TooCostly as error:
+            if work.exact:
+                raise
+            raise TooCostly(
+                f"{error.cause}, for {size:,} lattice points; a larger unit needs fewer"
+            ) from None
         rest = (work.ar(0), work.ar(0)) if complete else None
         if bounded and not complete:
             rest = self._chernoff.remainders(size - 1)
         return Row(work.ar, pmf, self._mean(work), rest)
+
+    def expect(self, level: fmpq) -> None:
+        """Build one row that holds this quantile, so that the search needs no other."""
+        depth = 1 - magnitude(1 - level)
+        reach = self._chernoff.reach(depth) + 1
+        if level < 1 and reach < _limits.POINTS:
+            with suppress(TooCostly):  # the quantile itself may be nearer
+                if depth > 17:  # the search then compares sf
+                    self._tails_to(int(reach))
+                else:
+                    self.row([int(reach)])
 
     def cdf(self, ks: Sequence[int]) -> list[Any]:
         known = len(self._row.pmf) if self._row else 0
