@@ -6,7 +6,7 @@ import pytest
 from flint import arb, fmpz_poly
 
 from exactuary.arithmetic.precision import precision
-from exactuary.kernels.summable import Summable, exponential, from_balls, unlikely_claims
+from exactuary.kernels.summable import Summable, exponential, from_balls, logarithm, unlikely_claims
 from tests.portfolios import law_of_claims
 from tests.support import ends_of, q
 
@@ -51,3 +51,20 @@ def test_unlikely_claims(bits):
         law = unlikely_claims([(1, odds[:1], [4]), (3, odds[1:], [2, 9])], bits)
     distance, bound = distance_and_bound(law, law_of_claims(policies))
     assert distance <= bound < 2 ** (18 - 0.9 * bits)
+
+
+def test_the_remainder_of_taylors_series():
+    """The exponent is 1/2, and all of it is error."""
+    with precision(100):
+        result = exponential(from_balls(50, [], arb(0.5)), 0)
+        assert result.polynomial == 2**50 and arb(0.5).expm1() < result.error <= 1
+
+
+@pytest.mark.parametrize("negligible", [2, 0.1, 1e-9])
+def test_the_rest_of_the_logarithm(negligible):
+    with precision(100):
+        r = arb(49) / 100
+        terms, rest = logarithm([(2, [r], [3])], arb(negligible))
+        truth = {2 * k: -3 * (-r) ** k / k for k in range(1, 90)} | {0: -3 * r.log1p()}
+        distance = sum(abs(x - dict(terms).get(j, 0)) for j, x in truth.items())
+        assert distance < rest < 2 * negligible

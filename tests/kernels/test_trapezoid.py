@@ -31,9 +31,12 @@ def test_the_rest_of_a_geometric_sequence(ratio, depth):
             assert_encloses(total, (1 + ratio) / (1 - ratio), max(0, depth - 12))
 
 
-def test_balls_too_wide_to_show_a_decay_give_no_bound():
+@pytest.mark.parametrize("noise", [arb(1, 2), arb(-1, 2), arb.nan()])
+def test_balls_too_wide_to_show_a_decay_give_no_bound(noise):
     with precision(53):
-        window = Window(lambda j: arb(1, 2) / 2 ** (j * j), 0, 30, lambda *_: None)
+        window = Window(
+            lambda j: noise / arb(2) ** (j * j), 0, 30, lambda *_: pytest.fail("no end")
+        )
         assert window.rest() is None
 
 

@@ -32,11 +32,6 @@ _STEPS = 30
 """About how many steps of Python-level arithmetic one coefficient of a long product costs."""
 
 
-def multiply(a: Sequence[Value], b: Sequence[Value], size: int, work: Work) -> list[Value]:
-    """a(z) b(z)."""
-    return product([a, b], size, work)
-
-
 def product(factors: Sequence[Sequence[Value]], size: int, work: Work) -> list[Value]:
     """The product of all the factors."""
     lengths = [min(size, len(factor)) for factor in factors]

@@ -9,6 +9,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
+from operator import mul
 
 from flint import arb, fmpz, fmpz_poly
 
@@ -49,7 +51,7 @@ def from_balls(bits: int, terms: Iterable[tuple[int, arb]], rest: arb) -> Summab
     """The sum of x z^j over pairs (j, x), and of a series of norm at most `rest`."""
     polynomial, error, one = fmpz_poly(), rest, arb((1, bits))
     for j, x in terms:
-        nearest = ((x * one).mid() + 0.5).mid().floor().unique_fmpz()
+        nearest = ((x * one).mid() + 0.5).mid().floor().fmpz()
         polynomial[j] += nearest
         error += abs(x - arb((nearest, -bits)))
     return Summable(bits, 0, polynomial, error.abs_upper())
@@ -75,28 +77,31 @@ def exponential(x: Summable, squarings: int) -> Summable:
 
 
 def unlikely_claims(groups: Groups, bits: int) -> Summable:
-    """The law of the claims of policies whose odds r are below 1/2.
-
-    It is the exponential of the sum of count (log(1 + r z^amount) - log(1 + r)). That is De Pril's
-    series: (-1)^(k+1) S_k z^(k amount) / k, where S_k sums count r^k, less its value at z = 1. As
-    S_k more than halves at each step, the terms after S_k sum to less than S_k.
-    """
-    expected = sum(
-        float(r) * count
-        for _, odds, counts in groups
-        for r, count in zip(odds, counts, strict=True)
+    """The law of the claims of policies whose odds are below 1/2, from its logarithm."""
+    expected = sum(sum(map(mul, odds, counts), arb(0)) for _, odds, counts in groups)
+    # The logarithm's norm is below 3 times `expected`.
+    squarings = math.isqrt(bits) + int(1 + float(expected)).bit_length() + 2
+    terms, rest = logarithm(groups, arb((1, squarings - bits)))
+    scale = arb((1, -squarings))
+    return exponential(
+        from_balls(bits, ((j, x * scale) for j, x in terms), rest * scale), squarings
     )
-    squarings = math.isqrt(bits) + int(1 + expected).bit_length() + 2
-    scale, negligible = arb((1, -squarings)), arb((1, -bits))
+
+
+def logarithm(groups: Groups, negligible: arb) -> tuple[list[tuple[int, arb]], arb]:
+    """Terms of the sum of count (log(1 + r z^amount) - log(1 + r)), and the norm of the rest.
+
+    That is De Pril's series, less its value at z = 1. Term k is (-1)^(k+1) S_k z^(k amount) / k,
+    where S_k sums count r^k. As S_k more than halves at each step, those after it sum to less.
+    """
     terms, rest = [], arb(0)
     for amount, odds, counts in track(groups, "logarithms"):
-        powers = [count * scale for count in counts]
-        for k in range(1, bits + 1):
-            powers = [power * r for power, r in zip(powers, odds, strict=True)]
+        powers = list(map(arb, counts))
+        for k in count(1):
+            powers = list(map(mul, powers, odds))
             total = sum(powers, arb(0))
             terms.append((k * amount, total / (k if k % 2 else -k)))
             if total < negligible:
                 break
         rest += 2 * total  # once in the series, and once in its value at 1
-    terms.append((0, -sum((x for _, x in terms), arb(0))))
-    return exponential(from_balls(bits, terms, rest), squarings)
+    return [*terms, (0, -sum((x for _, x in terms), arb(0)))], rest

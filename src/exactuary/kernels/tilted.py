@@ -148,7 +148,7 @@ class TiltedLaw:
     """The sum of a portfolio's uncertain claims, under the tilt t = e^theta.
 
     Its bounds hold at every point. They have about `work.bits` correct bits where the tilted
-    probability is within `depth` bits of its peak, which is somewhere in `covered`.
+    probability is within `depth` bits of its peak. `covered` spans those points.
     """
 
     def __init__(self, tilts: Tilts, theta: float, depth: int, work: Work) -> None:

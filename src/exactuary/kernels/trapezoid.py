@@ -95,11 +95,12 @@ class Window:
     def _fit(self, term: Callable[[int], arb]) -> None:
         terms = self.terms
         total = sum(terms, arb(0))
-        while terms[-1].mid() > (total * self._small).mid():
+        # Once the total is lost in its own radius, more terms would prove nothing.
+        while total > 0 and terms[-1].mid() > (total * self._small).mid():
             terms.append(term(self.stop))
             total += terms[-1]
             self._check()
-        while terms[0].mid() > (total * self._small).mid():
+        while total > 0 and terms[0].mid() > (total * self._small).mid():
             self.first -= 1
             terms.appendleft(term(self.first))
             total += terms[0]

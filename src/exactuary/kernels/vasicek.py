@@ -18,6 +18,7 @@ from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
 from exactuary.kernels.families import BinomialTerms
 from exactuary.kernels.normal_tails import normal_density, normal_quantile, normal_tail
+from exactuary.kernels.tail_integrals import integral
 from exactuary.kernels.trapezoid import (
     Node,
     PowerSums,
@@ -159,7 +160,7 @@ class VasicekIntegrals:
             beyond = tail(end).union(0)
         else:
             end, beyond = self._origin + near * self._step, self._excesses[near]
-        part = acb.integral(integrand, start, end, rel_tol=small, abs_tol=tolerance)
+        part = integral(integrand, start, end, rel_tol=small, abs_tol=tolerance)
         self._excesses[j] = part.real + beyond
         return normal_density(start) * self._excesses[j]
 

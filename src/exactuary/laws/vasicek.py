@@ -36,7 +36,7 @@ class Vasicek(WaringLaw):
     default, and `rho` is the asset correlation, not its root. Both are from 0 to 1.
 
     >>> Vasicek(n=125, p="0.01", rho="0.2").sf(20, digits=6)
-    sf(20) = 0.000548 (rounded)
+    sf(20) = 0.000850495 (rounded)
     """
 
     model = "vasicek"
@@ -75,7 +75,7 @@ class Vasicek(WaringLaw):
         return {**super()._methods(), mixing.name: mixing}
 
     def _mixing(self, ar: Arithmetic[Any], size: int) -> list[Any]:
-        """The trapezoid rule as a plain sum. An enclosing arithmetic adds the rule's error."""
+        """The trapezoid rule as a plain sum. The rule's error enters as balls about 1 and 0."""
         n, p, rho = self._n, self._p, self._rho
         if (mixture := atoms(n, p, rho)) is not None:
             return mixture_row(ar, n, _inputs(ar, [(w, x, complement(x)) for w, x in mixture]))
@@ -90,8 +90,6 @@ class Vasicek(WaringLaw):
             nodes, factor = integrals.mixture()
         work.afford(9 * (n + 1) * len(nodes))
         row = mixture_row(ar, n, _inputs(ar, nodes))
-        if ar.kind != "enclosing":
-            return row
         times, plus = ar(factor), ar(distance)
         return [x * times + plus for x in row]
 
