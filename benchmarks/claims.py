@@ -83,10 +83,10 @@ def growth(label, goal):
 def run():
     peer = actuar() or {}
     for name, target in (("A", 4), ("C", 10)):
-        spent = seconds(lambda name=name: ours(*WORKLOADS[name], rtol=1e-9), repeat=10)
+        spent = seconds(lambda name=name: ours(*WORKLOADS[name], rtol=1e-9), repeat=30)
         yield against_actuar(f"{name}, rtol 1e-9", spent, peer.get(name), at_least=target)
     floats = ex.Compound(ex.Discrete(pmf=[0, 1]), LOGNORMAL).pmf(range(16384)).to_numpy()
-    spent = seconds(lambda: ours(20, {"pmf": floats}, 16384, rtol=1e-9), repeat=10)
+    spent = seconds(lambda: ours(20, {"pmf": floats}, 16384, rtol=1e-9), repeat=30)
     yield against_actuar("C, rtol 1e-9, severity as floats", spent, peer.get("C"), at_least=10)
 
     spent, plain = seconds(lambda: ours(*WORKLOADS["B"], rtol=1e-9), 10), seconds(fft, 10)
@@ -94,7 +94,7 @@ def run():
     yield Figure("B, rtol 1e-9", spent / plain, "times as long", detail, at_most=3)
 
     for name, target in (("A", 0.1), ("C", 1)):
-        spent = seconds(lambda name=name: ours(*WORKLOADS[name]))
+        spent = seconds(lambda name=name: ours(*WORKLOADS[name]), repeat=5)
         yield against_actuar(f"{name}, 15 digits", spent, peer.get(name), at_least=target)
     spent = seconds(lambda: ours(*WORKLOADS["B"]), repeat=1)
     yield Figure("B, 15 digits", spent, "s", "actuar cannot start: f(0) underflows")

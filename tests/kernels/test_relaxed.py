@@ -26,7 +26,10 @@ def test_solve_meets_its_recursion(b, a, size, rational):
         )
         truth.append(sum(terms) / y)
     b, a = dense(b), a and dense(a)
-    with patch.multiple(relaxed, _LEAF=3, _STRETCH=16, _WINDOWED_FROM=8), Ball(40).active():
+    with (
+        patch.multiple(relaxed, _LEAF=3, _STRETCH=16, _WINDOWED_FROM=8, _WINDOWED_ORDERS=0),
+        Ball(40).active(),
+    ):
         assert relaxed.solve(b, a, truth[0], size, EXACT) == truth
         work = Work(Ball(40))
         if not rational:

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import arb_poly, fmpq, fmpq_poly
 
-from exactuary.arithmetic.values import Value
+from exactuary.arithmetic.values import Value, magnitude
 from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
 from exactuary.kernels.windows import windowed_product
@@ -24,7 +24,8 @@ _STRETCH = 4096
 
 
 _WINDOWED_FROM = 2048
-"""The length from which a product in windows beats Arb's own."""
+_WINDOWED_ORDERS = 300
+"""The length and the span in binary orders from which a product in windows beats Arb's own."""
 
 _SHORT = 40
 """Weights with a common denominator of up to this many bits are made whole. That is quicker."""
@@ -119,9 +120,18 @@ class _Solver:
 
 def _times(f: Any, weights: Any, length: int) -> Any:
     """A product that is right in its first `length` coefficients."""
-    if len(f) >= _WINDOWED_FROM and isinstance(f, arb_poly):
-        return windowed_product(f, weights.truncate(length), length)
-    return f * weights.truncate(length)
+    weights = weights.truncate(length)
+    is_long = len(f) >= _WINDOWED_FROM and isinstance(f, arb_poly)
+    if is_long and max(_orders(f), _orders(weights)) > _WINDOWED_ORDERS:
+        return windowed_product(f, weights, length)
+    return f * weights
+
+
+def _orders(f: arb_poly) -> int:
+    """About how many binary orders the coefficients span, from a sample."""
+    sample = (f[i] for i in range(0, len(f), 1 + len(f) // 32))
+    sizes = [magnitude(x) for x in sample if x > 0]
+    return max(sizes, default=0) - min(sizes, default=0)
 
 
 def quotient(top: Any, w: Any, length: int, work: Work) -> Iterator[Any]:
