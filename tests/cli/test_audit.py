@@ -62,9 +62,13 @@ def test_a_command_against_a_suite(audit, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-@pytest.mark.parametrize("ending", ["SIGTERM", "SIGKILL"])
-def test_a_hanging_candidate_ends_with_the_audit(audit, tmp_path, ending):
-    body = "open('p', 'w').write(str(os.getpid())); os.rename('p', 'pid'); time.sleep(100)"
+@pytest.mark.parametrize(
+    ("ending", "first"), [("SIGTERM", "os.fork() and os.wait()"), ("SIGKILL", "0")]
+)
+def test_a_hanging_candidate_ends_with_the_audit(audit, tmp_path, ending, first):
+    body = (
+        f"{first}; open('p', 'w').write(str(os.getpid())); os.rename('p', 'pid'); time.sleep(100)"
+    )
     words = ["audit", "m.toml", "-q", "mean", "--command", shlex.join(program(tmp_path, body))]
     with subprocess.Popen([sys.executable, "-m", "exactuary", *words]) as child:
         until(Path("pid").exists)

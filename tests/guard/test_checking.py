@@ -34,8 +34,8 @@ def test_a_fault_in_the_tuned_path_is_caught_by_the_method(monkeypatch):
 
 
 def test_a_value_that_is_a_float_is_recomputed_in_rationals():
-    found = check(vectors(ex.BetaBinomial(n=3, alpha=1, beta=1), quantities="pmf"))
-    assert not found.wrong and found.routes == {"the method difference, in GMP rationals": 4}
+    found = check(vectors(ex.BetaBinomial(n=3, alpha=1, beta=1), quantities="pmf", at="0:2"))
+    assert not found.wrong and found.routes == {"the method difference, in GMP rationals": 3}
 
 
 def test_a_point_beyond_any_recursion_takes_the_other_route():

@@ -3,15 +3,18 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
 from exactuary import InputError, LimitError
+from exactuary.guard import workers
 from exactuary.guard.workers import as_finished, ordered_map
 from tests.guard.support import is_running, until
 
 BUSY = """
 import os, pathlib
+from exactuary.guard import workers
 from exactuary.guard.workers import ordered_map
 
 def busy(name):
@@ -23,12 +26,16 @@ if __name__ == "__main__":
 """
 
 
-def test_results_keep_their_order_and_an_error_stops_the_workers():
-    slow_first = [range(10**7), range(3), range(4), range(5), ["text"]]
-    assert list(ordered_map(sum, slow_first[:4], jobs=2)) == [sum(range(10**7)), 3, 6, 10]
-    with pytest.raises(TypeError, match="unsupported operand"):
-        list(ordered_map(sum, slow_first[3:], jobs=2))
+def test_an_error_stops_a_busy_worker():
+    with pytest.raises(TypeError):
+        list(ordered_map(time.sleep, [1000, 0, "text"], jobs=2))
     assert not multiprocessing.active_children()
+
+
+def test_early_results_wait_for_their_turn(monkeypatch):
+    finished = (pair for pair in [(2, "c"), (0, "a"), (3, "d"), (1, "b")])
+    monkeypatch.setattr(workers, "as_finished", lambda *_, **__: finished)
+    assert "".join(ordered_map(str, "abcd")) == "abcd"
 
 
 def test_a_worker_that_dies_is_reported():
