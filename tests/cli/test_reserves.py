@@ -3,7 +3,10 @@ from decimal import Decimal
 
 import pytest
 
-from exactuary.cli.reserves import _between
+import exactuary as ex
+from exactuary.cli.reserves import _between, render, render_by_age
+
+MALE = {"table": "gam-1951-male", "interest": "0.04"}
 
 
 def line(text, start, after=""):
@@ -25,6 +28,22 @@ def test_json_holds_the_same_figures_and_digits_reach_the_table(run):
     *_, reserve, _, enough = json.loads(run(*asked, "--format", "json").stdout)["results"]
     assert (reserve["approximation"], enough["quantity"]) == ("normal", "sufficiency")
     assert len(reserve["value"]) == 21 and reserve["value"] in run(*asked).stdout
+
+
+def test_a_loose_tolerance_leaves_the_approximations_their_cents(run):
+    text = run("compute", "example:bowers-pension", "--rtol", "0.01").stdout
+    assert line(text, "cornish-fisher", "99%").split()[1:3] == ["129,202.61", "38,769.19"]
+
+
+def test_a_level_is_a_decimal_percentage_and_exact_shows_fractions():
+    law = ex.AnnuityPortfolio(lives=[{"age": 109, "income": 5000}], **MALE)
+    assert line(render(law.summary("0.995", digits=6)), "99.5%").split()[1:3] == [
+        "true",
+        "9,807.69",
+    ]
+    assert str(law.mean(exact=True).exact) in render(law.summary(exact=True))
+    by_age = render_by_age(law.cumulants_by_age([1], exact=True))
+    assert str(law.mean(exact=True).exact / 5000) in by_age
 
 
 def test_the_table_by_age_has_a_row_for_each_age(run):

@@ -1,15 +1,19 @@
 from decimal import Decimal
 from fractions import Fraction
 
+import pytest
+
 import exactuary as ex
 from tests.laws.annuities import Defined
 
 SMALL = Defined(["1/10", "1/3", "1/2", 1], [(0, 2, 3), (1, 5, 2)])
 
 
-def test_every_figure_is_that_of_the_definition():
+@pytest.mark.parametrize("levels", [[], [["99.5%", "1/7", "0.75"]]])
+def test_every_figure_is_that_of_the_definition(levels):
     law, mean = SMALL.law(), SMALL.cumulant(1)
-    summary = law.summary()
+    summary = law.summary(*levels)
+    assert summary[5].at == Fraction("0.995" if levels else "0.9")
     assert [r.quantity for r in summary[:5]] == ["mean", "sd", "gamma", "gamma", "gamma"]
     assert len(summary) == 5 + 3 * (2 + 4 * 3) and summary.status != "undecided"
     for result in summary[5:]:
@@ -40,6 +44,14 @@ def test_warnings_and_the_treatment_are_noted():
     notes = "\n".join(lone.law().summary().notes)
     assert "cornish-fisher: warning" in notes and "those of the traditional treatment" in notes
     assert not SMALL.law().summary(approximation="normal").notes
+
+
+@pytest.mark.parametrize(
+    ("levels", "message"), [("99.5", "percentage"), (1, "below 1"), (["0.9"] * 101, "at most 100")]
+)
+def test_bad_levels_are_refused(levels, message):
+    with pytest.raises(ex.InputError, match=message):
+        SMALL.law().summary(levels)
 
 
 def test_a_sure_amount_has_no_reserves_to_compare():

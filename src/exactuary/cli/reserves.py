@@ -6,10 +6,13 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
 from fractions import Fraction
 from itertools import groupby
 
+from flint import fmpq
+
 from exactuary._errors import quote
 from exactuary.certified.goal import Goal
+from exactuary.certified.numbers import to_text
 from exactuary.certified.result import Result
-from exactuary.certified.rounding import plain
+from exactuary.certified.rounding import plain, round_decimal
 from exactuary.cli import results_table
 from exactuary.cli.output import table_text
 from exactuary.laws.quantities import MOMENTS
@@ -26,30 +29,37 @@ _FINE = Decimal(f"1e-{2 * _LONGEST}")
 
 def render(results: Sequence[Result]) -> str:
     """The moments, and then each approximation's reserve under the true one."""
+    fractions = results[0]._question.goal.exact
     if not any(result.quantity == "contingency-reserve" for result in results):
-        return results_table.render(results)
+        return results_table.render(results, fractions)
     moments = [result for result in results if result.quantity in MOMENTS]
     places = max(2, 4 - moments[1].upper.adjusted()) if moments[1].upper.is_finite() else 2
     rows: list[list[str]] = []
     reserves = (result for result in results if result.quantity not in MOMENTS)
-    for (level, name), group in groupby(reserves, lambda r: (r.at, r.details.get("approximation"))):
+    for name, group in groupby(reserves, lambda result: result.details.get("approximation")):
         reserve, margin, *enough = group
         row = [_figure(reserve, places), _figure(margin, places)]
         if name is None:
-            rows += [[""] * 6] * bool(rows) + [[f"{100 * (level or 0)}%", "true", *row, "", ""]]
+            level = f"{to_text(100 * (reserve._at or fmpq(0)))}%"
+            rows += [[""] * 6] * bool(rows) + [[level, "true", *row, "", ""]]
         else:
             low, high = (Decimal(reserve.details[f"error_{end}"]) for end in ("lower", "upper"))
             rows.append(["", name, *row, _between(low, high, places), _figure(enough[0], 6)])
     table = table_text(_HEADER, rows, right=[0, 2, 3, 4, 5])
-    return "\n\n".join([results_table.render(moments), table, _LEGEND])
+    return "\n\n".join([results_table.render(moments, fractions), table, _LEGEND])
 
 
 def _figure(result: Result, places: int) -> str:
     """To a fixed place, unless the user asked for some other number of digits."""
     goal = result._question.goal
     if goal.rtol is None and goal.digits != Goal().digits:
-        return str(result)
-    return _between(result.lower, result.upper, places)
+        value = result.value
+        short = value is not None and abs(value.adjusted()) < min(goal.digits, _LONGEST)
+        return f"{value:,f}" if short else str(result)
+    lower, upper = result._ends  # a loose tolerance prints its bounds too short for the cents
+    digits = Goal().digits + 3
+    ends = round_decimal(lower, digits, "down"), round_decimal(upper, digits, "up")
+    return _between(*ends, places)
 
 
 def _between(lower: Decimal, upper: Decimal, places: int) -> str:
@@ -75,8 +85,9 @@ def _fixed(x: Fraction, places: int) -> str:
 
 def render_by_age(results: Sequence[Result]) -> str:
     """One row for each age, and one column for each order."""
-    if any("computed" in result.details for result in results):
-        return results_table.render(results)
+    fractions = any(result._question.goal.exact and result.exact for result in results)
+    if fractions or any("computed" in result.details for result in results):
+        return results_table.render(results, fractions)
     tables = []
     for name, entries in groupby(results, lambda result: result.details["table"]):
         ages = [list(row) for _, row in groupby(entries, lambda result: result.details["age"])]

@@ -61,7 +61,8 @@ class Shape:
 
     def __init__(self, family: Family) -> None:
         self._family = family
-        centre = float(family.probabilities @ family.values)
+        # No deviation exceeds the last value, so the family's drift covers three roundings of each.
+        centre = float(min(family.probabilities @ family.values, family.values[-1]))
         deviations = family.values - centre
         reach = np.abs(deviations).max() + TINY
         self._deviations, self.sizes = deviations / reach, family.scales * reach

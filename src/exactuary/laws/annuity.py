@@ -79,14 +79,16 @@ class AnnuityPortfolio(Law):
         self._exact_sums: dict[Basis, list[Value]] = {}
         self._units = _Units(self._contract, self._cohorts)
 
-    def summary(self, **options: Unpack[Options]) -> ResultArray:
-        """The mean, sd and gamma 1 to 3, and the reserves at 90%, 95% and 99%.
+    def summary(self, levels: object = LEVELS, **options: Unpack[Options]) -> ResultArray:
+        """The mean, sd and gamma 1 to 3, and the reserves at `levels`: 90%, 95% and 99%.
 
         At each level come the true `quantile` and `contingency-reserve`, then the same by each
         approximation, or the one named, with its `sufficiency`: the true probability that its
         reserve is enough. An approximate quantile has `error_lower` and `error_upper` in `details`.
         """
-        return ResultArray(summarize(self, options))
+        points = self._quantities["quantile"].points(levels)
+        assert points is not None
+        return ResultArray(summarize(self, points, options))
 
     def cumulants_by_age(
         self, orders: Iterable[int] = range(1, 6), **options: Unpack[Options]

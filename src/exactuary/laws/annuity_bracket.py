@@ -41,8 +41,8 @@ _POINT_COST = 60_000
 _CENTRAL_TAIL = 1e-4
 _LEAST_SMOOTHED_TAIL = fmpq(1, 10**8)
 
-_BUDGET = "closer bounds are past the work limit; these are the best ones, or loosen rtol"
-_FLOATS = "the lattice is at its finest, and binary64 leaves more than one answer; loosen rtol"
+BUDGET = "closer bounds are past the work limit; ask for an rtol that these ones meet"
+_FLOATS = "the lattice is at its finest in binary64; ask for an rtol that these bounds meet"
 INTERVALS = "the intervals in the input leave more than one answer"
 _ATOM = "a lattice bounds the probability of one exact total from above only; ask for cdf or sf"
 
@@ -214,11 +214,11 @@ class Bracket:
             elif self._refine(request, members, ladder, side, share):
                 reason = INTERVALS
             else:
-                reason = _FLOATS if ladder.finished else _BUDGET
+                reason = _FLOATS if ladder.finished else BUDGET
             reasons |= dict.fromkeys(members, reason)
             budget -= ladder.spent - before
         for i in request.unmet(indices):
-            request.best[i] = replace(request.best[i], reason=reasons.get(i, _BUDGET))
+            request.best[i] = replace(request.best[i], reason=reasons.get(i, BUDGET))
 
     def _lattices(self, quantity: str, side: int, tilt: Tilt) -> Lattices:
         outcomes = self._outcomes

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from exactuary import _limits
-from exactuary._errors import InputError
+from exactuary._errors import InputError, LimitError
 from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.values import Value, ball
 from exactuary.certified.array import collect
@@ -18,7 +18,7 @@ from exactuary.certified.numbers import to_text
 from exactuary.certified.points import Points
 from exactuary.certified.result import Question, Result
 from exactuary.certified.rounding import plain, round_decimal
-from exactuary.laws.annuity_bracket import DEFAULT_RTOL, INTERVALS, Bracket
+from exactuary.laws.annuity_bracket import BUDGET, DEFAULT_RTOL, INTERVALS, Bracket
 from exactuary.laws.annuity_ends import meet
 from exactuary.laws.annuity_outcomes import rational_ends
 from exactuary.laws.approximations import APPROXIMATIONS
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 LEVELS = (fmpq(90, 100), fmpq(95, 100), fmpq(99, 100))
 
+_MOST_LEVELS = 100
 _SUFFICIENCY_WORK = _limits.BALL_WORK / 8
 _NO_MORE_WORK = 1
 _NOT_THE_PAYMENTS = (
@@ -39,8 +40,10 @@ _NOT_THE_PAYMENTS = (
 _TOO_WIDE = "the bounds on the true law leave even the first digit open"
 
 
-def summarize(law: "AnnuityPortfolio", options: Options) -> list[Result]:
+def summarize(law: "AnnuityPortfolio", levels: Points, options: Options) -> list[Result]:
     """The moments, and then for each level the true reserves and those of each approximation."""
+    if len(levels) > _MOST_LEVELS:
+        raise LimitError(f"a summary has at most {_MOST_LEVELS} levels; for more, ask for quantile")
     digits, rtol, exact = options.get("digits"), options.get("rtol"), options.get("exact", False)
     goal, true_goal = (
         make_goal(digits, rtol, exact),
@@ -53,10 +56,10 @@ def summarize(law: "AnnuityPortfolio", options: Options) -> list[Result]:
 
     moments = [law.mean(**options), law.sd(**options)]
     if moments[1].exact == 0:  # a sure amount has no shape, and needs no contingency reserve
-        return [*moments, *law._certify("quantile", Points(LEVELS), goal)]
+        return [*moments, *law._certify("quantile", levels, goal)]
     moments += law.gamma(range(1, 4), **options)
-    reserves = [list(other._certify("quantile", Points(LEVELS), goal)) for other in approximated]
-    margins = [_contingencies(other, goal) for other in approximated]
+    reserves = [list(other._certify("quantile", levels, goal)) for other in approximated]
+    margins = [_contingencies(other, levels, goal) for other in approximated]
 
     notes = law.notes
     if law._keys.payments_per_year > 1 and law._keys.fractional != "udd":
@@ -66,13 +69,13 @@ def summarize(law: "AnnuityPortfolio", options: Options) -> list[Result]:
         work = Work(ar, true_goal)
         if (bracket := law._bracket(work)) is None:
             raise InputError("is too wide an interval to bound the present values", "interest")
-        truth = _Truth(bracket, true_goal, notes)
+        truth = _Truth(bracket, list(levels), true_goal, notes)
         sufficiencies = truth.sufficiencies([reserve for row in reserves for reserve in row])
         by_approximation = [[next(sufficiencies) for _ in row] for row in reserves]
         (mean,) = law._cumulants(1, work)
         figures = []
-        for i, true in enumerate(truth.quantiles()):
-            figures += [true, truth.loosest("contingency-reserve", LEVELS[i], _less(true, mean))]
+        for i, true in enumerate(truth.quantiles(INTERVALS if law._inexact else BUDGET)):
+            figures += [true, truth.loosest("contingency-reserve", true._at, _less(true, mean))]
             for reserve, margin, enough in zip(reserves, margins, by_approximation, strict=True):
                 figures += [_with_error(reserve[i], true), margin[i], enough[i]]
     return moments + figures
@@ -81,16 +84,18 @@ def summarize(law: "AnnuityPortfolio", options: Options) -> list[Result]:
 class _Truth:
     """The figures that come from the true law, at the precision in force."""
 
-    def __init__(self, bracket: Bracket, goal: Goal, notes: tuple[str, ...]) -> None:
-        self._bracket, self._goal, self._notes = bracket, goal, notes
-        self._first = bracket.enclose("quantile", LEVELS, goal, _limits.BALL_WORK)
+    def __init__(
+        self, bracket: Bracket, levels: list[fmpq], goal: Goal, notes: tuple[str, ...]
+    ) -> None:
+        self._bracket, self._levels, self._goal, self._notes = bracket, levels, goal, notes
+        self._first = bracket.enclose("quantile", levels, goal, _limits.BALL_WORK)
 
-    def quantiles(self) -> Iterator[Result]:
+    def quantiles(self, usual_reason: str) -> Iterator[Result]:
         """The true reserves, with whatever the work on other figures has added to their bounds."""
-        spans = self._bracket.enclose("quantile", LEVELS, Goal(), _NO_MORE_WORK)
-        for level, first, later in zip(LEVELS, self._first, spans, strict=True):
+        spans = self._bracket.enclose("quantile", self._levels, Goal(), _NO_MORE_WORK)
+        for level, first, later in zip(self._levels, self._first, spans, strict=True):
             span = meet(first, later)
-            reason = None if self._goal.met(span) else first.reason or INTERVALS
+            reason = None if self._goal.met(span) else first.reason or usual_reason
             yield Result(Question("quantile", self._goal, notes=self._notes), level, span, reason)
 
     def sufficiencies(self, reserves: Sequence[Result]) -> Iterator[Result]:
@@ -142,16 +147,17 @@ class _Contingency:
     """An approximation's quantiles less the mean, as a problem for the precision loop."""
 
     law: Law
+    levels: Points
 
     @property
     def inexact(self) -> bool:
         return self.law._inexact
 
     def __len__(self) -> int:
-        return len(LEVELS)
+        return len(self.levels)
 
     def evaluate(self, indices: Sequence[int], work: Work) -> list[Enclosure]:
-        values = self.law._evaluate("quantile", Points(LEVELS).take(indices), work, TUNED)
+        values = self.law._evaluate("quantile", self.levels.take(indices), work, TUNED)
         (mean,) = self.law._cumulants(1, work)
         return [
             Span(x.lower - mean, x.upper - mean, x.reason) if isinstance(x, Span) else x - mean
@@ -162,10 +168,10 @@ class _Contingency:
         return None
 
     def guard_bits(self) -> int:
-        return self.law._guard_bits("quantile", Points(LEVELS), TUNED)
+        return self.law._guard_bits("quantile", self.levels, TUNED)
 
 
-def _contingencies(law: Law, goal: Goal) -> Sequence[Result]:
-    outcome, points = certify(_Contingency(law), goal), Points(LEVELS)
+def _contingencies(law: Law, levels: Points, goal: Goal) -> Sequence[Result]:
+    outcome = certify(_Contingency(law, levels), goal)
     question = Question("contingency-reserve", goal, notes=law.notes)
-    return collect(question, points, outcome, law._details("quantile", points, goal))
+    return collect(question, levels, outcome, law._details("quantile", levels, goal))
