@@ -8,6 +8,7 @@ import pytest
 from flint import arb, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg.blas import dtbsv
 
 from exactuary.kernels import binary64
 from exactuary.kernels.binary64 import float_row
@@ -29,7 +30,10 @@ def unscaled(sources):
 @given(sources, st.integers(1, 90), st.booleans())
 def test_small_blocks_and_chunks(sources, size, small):
     with patch.multiple(
-        binary64, **{"_BLOCK": 4, "_CHUNK": 5, "_SPAN": 11} if small else {"_SPAN": 50}
+        binary64,
+        **{"_BLOCK": 4, "_CHUNK": 5, "_SPAN": 11, "_NARROW": 0}
+        if small
+        else {"_SPAN": 50, "_BANDED": 7},
     ):
         block = float_row(unscaled(sources), size).block()
     assert_block(block, ratios(sources, size), rtol=1e-12)
@@ -91,9 +95,21 @@ def test_a_blas_that_rounds_as_badly_as_it_may_comes_near_the_bound(shapes):
     worse, inflow, vecdot = 1 + 90 * 2.0**-53, binary64._inflow, np.vecdot
     sources = [Source(dict.fromkeys(range(1, 101), fmpq(1, 1024 if s else 1)), s) for s in shapes]
     with (
-        patch.multiple(binary64, _BLOCK=1, _inflow=lambda *data: inflow(*data) * worse),
+        patch.multiple(binary64, _NARROW=0, _BLOCK=1, _inflow=lambda *data: inflow(*data) * worse),
         patch.object(np, "vecdot", lambda a, b, out: np.multiply(vecdot(a, b), worse, out=out)),
     ):
+        block = float_row(unscaled(sources), 3000).block()
+    truths = Divisible(sources, fmpq(1), fmpq(1)).row(3000, FINE)
+    assert_block(block, truths)
+    assert abs(truths[-1] / block[2999].mid() - 1) > block.error[-1] / 4
+
+
+def test_a_banded_solve_that_rounds_as_badly_as_it_may_comes_near_the_bound():
+    def solve(band, matrix, x, trans):
+        return dtbsv(band, matrix, x, trans=trans) * np.r_[np.ones(band), 1 + 90 * 2.0**-53]
+
+    sources = [Source(dict.fromkeys(range(1, 101), fmpq(1)))]
+    with patch.object(binary64, "_BANDED", 1), patch("scipy.linalg.blas.dtbsv", solve):
         block = float_row(unscaled(sources), 3000).block()
     truths = Divisible(sources, fmpq(1), fmpq(1)).row(3000, FINE)
     assert_block(block, truths)

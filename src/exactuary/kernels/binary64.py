@@ -26,6 +26,12 @@ _BLOCK = 192
 _CHUNK = 2048
 """Terms in one dot product. Short ones stay in the cache, start no threads and round less."""
 
+_NARROW = 320
+"""Up to this band, a Poisson source's whole matrix is stored, and solved in longer pieces."""
+
+_BANDED = 1280
+"""Unknowns in one such piece."""
+
 _SPAN = 20 * _BLOCK
 """The most entries between two checks of range."""
 
@@ -55,16 +61,27 @@ def float_row(claims: FloatClaims, size: int) -> Scaled:
     each = 4 * band * (len(claims.sources) + 1) + 40_000 if several else band + 1000
     if size * each > _WORK or band * len(claims.sources) > 1 << 24:
         raise Unfit
-    stepper = _Classes(claims, band) if several else _Triangular(claims.sources[0], band)
+    stepper = _stepper(claims, band)
     values, exponents, reached = _run(stepper, size)
-    error = stepper.error * _claims_bound(claims, np.frexp(values)[1] + exponents, reached)
+    # Long rows are worked on in place, since a new array costs as much as an operation.
+    np.add(exponents, np.frexp(values, out=(values, None))[1], out=exponents)
+    error = _claims_bound(claims, exponents, reached)
+    error *= stepper.error
     error[reached:] = np.inf
     mantissa, exponent, scale_error = split(claims.scale)
     values *= mantissa
     exponents += exponent
     error += scale_error + ROUNDING
     values[0], exponents[0], error[0] = split(claims.f0)
-    return Scaled.of(values, exponents, error, claims.surplus())
+    return Scaled.over(values, exponents, error, claims.surplus())
+
+
+def _stepper(claims: FloatClaims, band: int) -> _Stepper:
+    if len(claims.sources) > 1:
+        return _Classes(claims, band)
+    (source,) = claims.sources
+    is_banded = source.shape is None and band <= _NARROW
+    return _Banded(source, band) if is_banded else _Triangular(source, band)
 
 
 def _claims_bound(claims: FloatClaims, exponents: Wholes, reached: int) -> Floats:
@@ -85,10 +102,13 @@ def _claims_bound(claims: FloatClaims, exponents: Wholes, reached: int) -> Float
     amounts = np.arange(len(exponents), dtype=np.float64)
     if not top < 2.0**40:
         return amounts
-    # A value is at least 2^(exponent - 1). The 2 covers that ln 2 and this line's own rounding.
-    rise = (top + 2) - t * amounts - math.log(2) * exponents
-    # The entry of a value of 0 is exact, whatever this gives for it.
-    return np.clip(rise / (1 - 2.0**-8), 0, amounts)
+    # A value is at least 2^(exponent - 1). The 2 covers that ln 2, and the roundings here.
+    rise = amounts * (-t / math.log(2))
+    rise -= exponents
+    rise += (top + 2) / math.log(2)
+    rise *= math.log(2) / (1 - 2.0**-8)
+    # A value of 0 is exact, whatever this gives for it.
+    return np.minimum(np.maximum(rise, 0, out=rise), amounts, out=rise)
 
 
 def _run(stepper: _Stepper, size: int) -> tuple[Floats, Wholes, int]:
@@ -152,8 +172,37 @@ def _least(weights: Floats) -> float:
     return float(weights.min(where=weights > 0, initial=1.0))
 
 
+class _Banded:
+    """y f(y) = sum of b_j f(y - j), as a banded triangular system.
+
+    The values that are known come first, and their rows of the matrix are the identity's.
+    """
+
+    rows = 1
+
+    def __init__(self, source: FloatSource, band: int) -> None:
+        from scipy.linalg.blas import dtbsv  # slow to import
+
+        _, b, error = _coefficients(source, band)
+        self._solve, self.band, self.least_weight = dtbsv, band, _least(b)
+        # Zeros are added exactly. Besides the sum: one rounding for the product, and two for a
+        # division by way of a reciprocal.
+        self.error = error + (int(np.count_nonzero(b)) + 3) * ROUNDING
+        self._matrix = np.empty((band + _BANDED, band + 1))  # a row ends with its diagonal
+        self._matrix[:band], self._matrix[band:] = np.arange(band + 1) == band, -b[::-1]
+
+    def advance(self, state: Floats, y: int, length: int) -> None:
+        f, band = state[0], self.band
+        f[band : band + length] = 0
+        for start in range(0, length, _BANDED):
+            matrix = self._matrix[: band + min(_BANDED, length - start)]
+            matrix[band:, band] = np.arange(y + start, y + start + len(matrix) - band)
+            piece = slice(start, start + len(matrix))
+            f[piece] = self._solve(band, matrix.T, f[piece], trans=1)
+
+
 class _Triangular:
-    """y f(y) = sum of (b_j + a_j (y - j)) f(y - j), as a banded triangular system in blocks."""
+    """y f(y) = sum of (b_j + a_j (y - j)) f(y - j), as a triangular system in blocks."""
 
     rows = 1
 

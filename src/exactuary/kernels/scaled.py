@@ -70,11 +70,16 @@ class Scaled:
         cls, values: Floats, exponent: Wholes | int, error: Floats | float, slack: Value | int = 0
     ) -> "Scaled":
         """values 2^exponent, for finite values."""
-        mantissa, own = np.frexp(values)
-        exponents = np.add(own, exponent, dtype=np.int64)
-        exponents[mantissa == 0] = _OF_ZERO
-        errors = np.where(error <= WIDEST, error, np.inf)
-        return cls(mantissa, exponents, np.broadcast_to(errors, values.shape), fmpq(0) + slack)
+        exponents = np.full(len(values), exponent, dtype=np.int64)
+        return cls.over(values.copy(), exponents, np.full(len(values), error), slack)
+
+    @classmethod
+    def over(cls, values: Floats, exponent: Wholes, error: Floats, slack: Value | int) -> "Scaled":
+        """The same, in the memory of these arrays."""
+        exponent += np.frexp(values, out=(values, None))[1]
+        exponent[values == 0] = _OF_ZERO
+        error[~(error <= WIDEST)] = np.inf
+        return cls(values, exponent, error, fmpq(0) + slack)
 
     @classmethod
     def constant(cls, x: Value, count: int = 1) -> "Scaled":
@@ -160,4 +165,4 @@ class Scaled:
             error = error + shifted(np.ones(len(self)), np.maximum(power + 1 - self.exponent, -900))
         error = error * _CURVE
         error[error > WIDEST] = np.inf
-        return FloatBlock(self.mantissa, np.where(self.mantissa == 0, 0, self.exponent), error)
+        return FloatBlock(self.mantissa, self.exponent, error)

@@ -87,23 +87,25 @@ class AggregateLaw(LatticeLaw):
             served &= gaps == 0
         if not served.any():
             return None
-        ks = np.where(served, ks, 0)
+        ks = ks if served.all() else np.where(served, ks, 0)
         try:
             with _FOR_FLOATS.active():
                 block = self._float_column(quantity, ks, gaps, self._float_table(rtol)).block()
         except (Unfit, TooCostly):
             return None
-        return FloatBlock(block.mantissa, block.exponent, np.where(served, block.error, np.inf))
+        block.error[~served] = np.inf
+        return block
 
     def _float_cells(self, at: Points) -> tuple[Wholes, Floats]:
         """floor(x / unit), and the part of a step up to the next lattice point, or 0 on one.
 
         The parts have at most three roundings. A point that does not fit gets the cell -1.
         """
+        if at.whole is not None and self._unit == 1:
+            return at.whole, np.zeros(len(at))
         if (whole := self._whole_cells(at)) is not None:
             unit = int(self._unit.p)
-            gaps = np.zeros(len(at)) if unit == 1 else -whole[1] % unit / float(unit)
-            return whole[0], gaps
+            return whole[0], -whole[1] % unit / float(unit)
         cells, parts = self._cells(at)
         ks = np.array([k if 0 <= k < _limits.POINTS else -1 for k in cells], dtype=np.int64)
         gaps = np.zeros(len(at))
@@ -116,7 +118,8 @@ class AggregateLaw(LatticeLaw):
         """SL(k + t) = SL(k + 1) + (1 - t) sf(k) for 0 < t < 1."""
         size = int(ks.max()) + 1
         if quantity != "stop-loss":
-            return table.column(quantity, size)[ks]
+            column = table.column(quantity, size)
+            return column if len(ks) == size and np.all(ks[:-1] < ks[1:]) else column[ks]
         between = gaps > 0
         premiums = table.column(quantity, size + int(between.any()))[ks + between]
         if between.any():
