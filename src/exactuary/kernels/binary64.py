@@ -18,7 +18,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from exactuary.certified.progress import track
 from exactuary.kernels.chernoff import minimise
 from exactuary.kernels.float_claims import FloatClaims, FloatSource, Unfit, moderate
-from exactuary.kernels.scaled import ROUNDING, Floats, Scaled, Wholes, split
+from exactuary.kernels.scaled import ROUNDING, Floats, Scaled, Wholes, normalise, split
 
 _BLOCK = 192
 """Unknowns in one triangular solve."""
@@ -64,7 +64,7 @@ def float_row(claims: FloatClaims, size: int) -> Scaled:
     stepper = _stepper(claims, band)
     values, exponents, reached = _run(stepper, size)
     # Long rows are worked on in place, since a new array costs as much as an operation.
-    np.add(exponents, np.frexp(values, out=(values, None))[1], out=exponents)
+    normalise(values, exponents)
     error = _claims_bound(claims, exponents, reached)
     error *= stepper.error
     error[reached:] = np.inf

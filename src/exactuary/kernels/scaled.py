@@ -40,6 +40,11 @@ def shifted(values: Floats, by: Wholes) -> Floats:
         return np.ldexp(values, np.clip(by, -2000, 2000).astype(np.int32))
 
 
+def normalise(values: Floats, exponents: Wholes) -> None:
+    """Move each value's own exponent into `exponents`, in place."""
+    exponents += np.frexp(values, out=(values, np.empty(len(values), np.int32)))[1]
+
+
 def split(x: Value) -> tuple[float, int, float]:
     """A mantissa, an exponent and an error for a number that is not negative."""
     if x == 0:
@@ -76,7 +81,7 @@ class Scaled:
     @classmethod
     def over(cls, values: Floats, exponent: Wholes, error: Floats, slack: Value | int) -> "Scaled":
         """The same, in the memory of these arrays."""
-        exponent += np.frexp(values, out=(values, None))[1]
+        normalise(values, exponent)
         exponent[values == 0] = _OF_ZERO
         error[~(error <= WIDEST)] = np.inf
         return cls(values, exponent, error, fmpq(0) + slack)
