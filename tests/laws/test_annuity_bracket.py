@@ -139,6 +139,12 @@ def test_past_the_budget_the_best_bounds_come_with_a_reason(monkeypatch):
     assert 129_000 < result.lower < 129_182 < result.upper < 129_400
 
 
+def test_a_wide_interval_is_named_as_the_cause_and_no_work_is_wasted(monkeypatch):
+    monkeypatch.setattr(_limits, "BALL_WORK", 1e8)
+    law = ex.AnnuityPortfolio(lives=[{"age": 80, "income": "1 +/- 1", "count": 50}], **MALE)
+    assert "intervals in the input" in law.quantile("0.9").reason
+
+
 def test_a_pmf_that_cannot_be_had_is_bounded(monkeypatch):
     monkeypatch.setattr(_limits, "BALL_WORK", 1e8)
     result = ex.AnnuityPortfolio(lives=PLAN, **MALE).pmf(103_200)

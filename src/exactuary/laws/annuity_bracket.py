@@ -243,7 +243,9 @@ class Bracket:
             if not (own := request.improve(indices, self._view(ladder.tails, side))):
                 break
             indices, excess = list(own), max(request.excess(own), 1)
-            if self._inexact and 0.9 * before < excess < 0.5 / request.tolerance:
+            if self._inexact and (
+                ladder.blurred or 0.9 * before < excess < 0.5 / request.tolerance
+            ):
                 return True
             useful = max(
                 request.excess({i: request.best[i]}) / request.excess({i: own[i]}) for i in own

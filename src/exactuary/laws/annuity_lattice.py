@@ -20,6 +20,7 @@ from exactuary.kernels.tilting import Tilt
 from exactuary.laws.annuity_views import Tails
 
 _FINEST = 2.0**-48
+_BLURRED = 20
 _PILOT_POINTS, _PILOT_POINTS_PER_TERM = 20_000, 300
 
 
@@ -30,6 +31,9 @@ class Ladder(Protocol):
     def tails(self) -> Tails | None: ...
     @property
     def spent(self) -> float: ...
+    @property
+    def blurred(self) -> bool:
+        """Whether the drift so exceeds the resolution that a finer one would hardly help."""
 
     def start(self, resolution: float, budget: float) -> None:
         """Make cheap first bounds, or ones of this resolution if they are not dear."""
@@ -52,6 +56,10 @@ class Smoothings:
     @property
     def spent(self) -> float:
         return self._spectrum.spent
+
+    @property
+    def blurred(self) -> bool:
+        return self.tails is not None and _BLURRED * self.tails.smoothing < self._spectrum.drift
 
     def start(self, resolution: float, budget: float) -> None:
         if self._spectrum.cost <= budget:
@@ -89,6 +97,9 @@ class Lattices:
         if self._floor == _FINEST:
             self.grid = None
         self._fixed = rounded_sum.fixed_cost(families)
+        self._lives = lives = sum(sum(family.counts) for family in families)
+        self._steps = lives if nearest else 6 * math.sqrt(lives)
+        """About how many steps the roundings put between two bounds."""
         self.tails: RoundedTails | None = None
         self.spent = 0.0
         self._step, self._cost, self._longest = math.inf, 0.0, 1
@@ -98,9 +109,12 @@ class Lattices:
         """Whether no finer lattice would help."""
         return self._step <= self._floor
 
+    @property
+    def blurred(self) -> bool:
+        return _BLURRED * self._steps * self._step < float(arb(self._drift / self._unit))
+
     def start(self, resolution: float, budget: float) -> None:
-        lives = sum(sum(family.counts) for family in self._families)
-        wanted = resolution / (lives if self._nearest else 6 * math.sqrt(lives))
+        wanted = resolution / self._steps
         terms = sum(len(family.counts) for family in self._families)
         reach = sum(
             min(scale * family.values[-1], 50 / self._tilt.theta if self._tilt.theta else 1)
@@ -143,8 +157,7 @@ class Lattices:
             self.spent += budget / 2
             return False
         money = exact or dyadic(arb(step)) * self._unit
-        lives = sum(sum(family.counts) for family in self._families)
-        drift = fmpq(0) if exact else self._drift + (lives * money / 2 if nearest else 0)
+        drift = fmpq(0) if exact else self._drift + (self._lives * money / 2 if nearest else 0)
         self.tails = RoundedTails(built.sum, money, drift)
         self._step, self._cost, self._longest = step, built.cost, built.longest
         self.spent += built.cost + self._fixed
