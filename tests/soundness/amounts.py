@@ -248,7 +248,7 @@ def linear_combination(random):
     return _independent(model, parts, 1, random.choice([30, 200]))
 
 
-def _life(rates, interest, m, due, fractional):
+def life_atoms(rates, interest, m, due, fractional):
     """The present value of 1 a year, by the period of death."""
     w = 1 / (1 + interest) if m == 1 else fixed(real(1 + interest) ** (mpmath.mpf(-1) / m))
     paid, discount, alive, atoms = Fraction(0 if due else -1, m), Fraction(1), Fraction(1), []
@@ -280,10 +280,11 @@ def annuity(random):
         if fractional == "traditional":
             shift = Fraction(m - 1, 2 * m) + Fraction(not due, m)
             atoms = [
-                (x - shift, p) for x, p in _life(qx[start:], Fraction(interest), 1, True, "udd")
+                (x - shift, p)
+                for x, p in life_atoms(qx[start:], Fraction(interest), 1, True, "udd")
             ]
         else:
-            atoms = _life(qx[start:], Fraction(interest), m, due, fractional)
+            atoms = life_atoms(qx[start:], Fraction(interest), m, due, fractional)
         total = Counter()
         for x, p in law.items():
             for y, r in atoms:

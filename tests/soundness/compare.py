@@ -1,13 +1,15 @@
 """Ask one random model for random quantities in random ways, and check every answer."""
 
 from collections import Counter
+from contextlib import ExitStack
 from fractions import Fraction
 from random import Random
+from unittest.mock import patch
 
 import mpmath
 
 import exactuary as ex
-from tests.soundness import amounts, counts
+from tests.soundness import amounts, counts, portfolios
 from tests.soundness.truth import BITS, ORDER, fixed, real
 from tests.support import CERTIFYING, rounded
 
@@ -15,8 +17,10 @@ MAKERS = [
     *counts.FREQUENCIES,
     *(counts.vasicek, amounts.compound, amounts.discretised, amounts.bracket, amounts.individual),
     *(amounts.poisson_gamma, amounts.creditrisk_plus, amounts.linear_combination, amounts.annuity),
+    portfolios.many_lives,
 ]
 _REAL_KEYS = {"p", "q", "mean", "r", "alpha", "beta", "rho", "pd", "interest", "scale", "moments"}
+_REAL_KEYS |= {"qx", "income"}
 _FAIR_REFUSALS = ("rational arithmetic", "method", "Panjer", "no greatest value", "variance is 0")
 
 
@@ -119,6 +123,9 @@ def _approximation(name, cumulants, level):
 
 def _requests(random, law, truth):
     """Each is a quantity, its points, options, and the true values with their errors."""
+    if isinstance(truth, portfolios.Portfolio):
+        yield from truth.requests(random)
+        return
     if truth.quantities == ("cdf at atoms",):
         for quantity in ("cdf", "sf"):
             options = {"rtol": Fraction(1, 10)}
@@ -152,8 +159,10 @@ def check(seed):
     """Tallies, and a line for each fault, for the model of this seed."""
     random, tally, faults = Random(seed), Counter(), []
     maker = MAKERS[seed % len(MAKERS)]
-    with mpmath.workprec(BITS):
+    with mpmath.workprec(BITS), ExitStack() as patched:
         truth = maker(random)
+        for name, value in getattr(truth, "patches", {}).items():
+            patched.enter_context(patch(name, value))
         model = _blurred(random, truth.model) if random.random() < 0.2 else truth.model
         blurred = model != truth.model
         law = ex.from_dict(model)

@@ -1,9 +1,9 @@
 """A slice of the long run, and evidence that it can fail."""
 
 import pytest
-from flint import arb
+from flint import arb, fmpq
 
-from exactuary.kernels import terms
+from exactuary.kernels import rounded_tails, terms
 from exactuary.recursions import tails
 from tests.soundness.compare import MAKERS, check
 
@@ -22,6 +22,11 @@ def faults_in(name, models):
 def test_it_catches_a_wrong_sum(monkeypatch):
     monkeypatch.setattr(tails, "cumulative", list)
     assert faults_in("discrete", 3)
+
+
+def test_it_catches_random_rounding_without_its_margin(monkeypatch):
+    monkeypatch.setattr(rounded_tails.RoundedTails, "_margin", lambda *_: (fmpq(1, 2), arb(0)))
+    assert faults_in("many_lives", 5)
 
 
 def test_it_catches_a_tail_that_is_cut_without_a_bound(monkeypatch):
