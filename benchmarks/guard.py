@@ -1,5 +1,6 @@
 """Golden vectors and audits: the size of the suites, two workers, and the cost of an audit."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,9 +12,10 @@ from exactuary.guard import read_vectors
 
 
 def _command(*words):
-    """Wall time of the whole command, start-up included."""
+    """Wall time of the whole command, with bytecode cached as it is after an install."""
+    env = {key: x for key, x in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
     line = [sys.executable, "-m", "exactuary", *map(str, words)]
-    return seconds(lambda: subprocess.run(line, check=True, capture_output=True), repeat=1)
+    return seconds(lambda: subprocess.run(line, check=True, capture_output=True, env=env), repeat=1)
 
 
 def _write_results(made, path):
@@ -55,6 +57,7 @@ def run():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         one, two, results = folder / "one.json", folder / "two.json", folder / "results.csv"
+        _command("audit", "--help")
         serial = _command("vectors", "--suite", "all", "-o", one)
         parallel = _command("vectors", "--suite", "all", "--jobs", 2, "-o", two)
         assert one.read_bytes() == two.read_bytes()
