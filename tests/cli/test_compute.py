@@ -80,3 +80,8 @@ def test_ctrl_c_leaves_no_file(tmp_path):
         assert b"Traceback" not in child.stderr.read()
     assert child.returncode in (130, -signal.SIGINT)
     assert [path.name for path in tmp_path.iterdir()] == ["m.toml"]
+
+
+def test_an_annuity_summary_takes_its_levels_from_at(run):
+    shown = run("compute", "example:bowers-pension", "--at", "99.5%", "--rtol", "0.01").stdout
+    assert "99.5%  true" in shown and "90%" not in shown

@@ -70,7 +70,9 @@ def command(
     reading: ReadOptions,
     **options: Any,
 ) -> None:
-    """Compute proved figures for MODEL: a TOML or JSON file, or example:NAME.
+    """Compute proved figures for a model.
+
+    MODEL is a TOML or JSON file, or example:NAME.
 
     \b
     Example:
@@ -128,6 +130,9 @@ class _Asked:
             return list(law.cumulants_by_age(orders, **options))
         if self.names or self.interpolate:
             return [r for name in self._checked(law) for r in self._quantity(law, name, options)]
+        if self.points is not None and isinstance(law, AnnuityPortfolio):
+            levels: Any = self.points
+            return list(law.summary(levels, **options))
         if self.points is not None:
             raise InputError("--at needs a quantity, such as -q cdf")
         return list(law.summary(**options))
