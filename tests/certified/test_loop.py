@@ -49,7 +49,7 @@ def test_a_fixed_width_is_not_raised():
 def test_work_past_the_limit_is_refused():
     with pytest.raises(ex.LimitError, match="ask for digits"):
         ex.Binomial(n=10**15, p="0.3").pmf(5, exact=True)
-    with pytest.raises(ex.LimitError):
+    with pytest.raises(ex.LimitError, match=r"^pmf: .* try without it"):
         ex.Binomial(n=10**9, p="0.3").pmf(5, method="first")
 
 

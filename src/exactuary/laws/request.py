@@ -18,7 +18,7 @@ from exactuary.certified.array import ResultArray, collect
 from exactuary.certified.comparison import float_details
 from exactuary.certified.enclosure import Enclosure, FloatBlock
 from exactuary.certified.goal import Goal
-from exactuary.certified.loop import Outcome, Work, certify
+from exactuary.certified.loop import Outcome, TooCostly, Work, certify
 from exactuary.certified.points import Points
 from exactuary.certified.result import Question
 from exactuary.laws.quantities import MOMENTS
@@ -96,12 +96,15 @@ def answer(
 
     floats: list[Value] | None = None
     notes = list(law.notes)
-    if ar is not None and ar.kind == "float":
-        if served is not None:
-            floats = _run_floats(law, name, points, served, ar, notes)
-        outcome = certify(_Request(law, name, points, TUNED), goal)
-    else:
-        outcome = _certify(law, name, points, goal, served, arithmetic)
+    try:
+        if ar is not None and ar.kind == "float":
+            if served is not None:
+                floats = _run_floats(law, name, points, served, ar, notes)
+            outcome = certify(_Request(law, name, points, TUNED), goal)
+        else:
+            outcome = _certify(law, name, points, goal, served, arithmetic)
+    except TooCostly as error:
+        raise _with_remedy(error, name, served) from None
     if served is None and (method is not None or (ar is not None and ar.kind == "float")):
         notes.append(f"{name} does not come from a method, so it is certified in the usual way")
 
@@ -112,6 +115,14 @@ def answer(
     notes = list(dict.fromkeys(notes + outcome.notes))
     question = Question(name, goal, quantity.least, quantity.most, tuple(notes))
     return collect(question, points, outcome, details)
+
+
+def _with_remedy(error: TooCostly, name: str, method: Method | None) -> TooCostly:
+    """The refusal, naming the quantity, and a way out unless the law gave its own."""
+    remedy = "; ask for fewer points or digits, or for an approximation"
+    if method is not None:
+        remedy = f"; the method {method.name} is a plain recursion, so try without it"
+    return TooCostly(error.cause + ("" if ";" in error.cause else remedy), *error.place or [name])
 
 
 def _choose(law: "Law", method: str | None, arithmetic: str | None) -> Method | None:
