@@ -20,6 +20,14 @@ drawn = zip(rng.integers(1, 101, 100_000).tolist(), rng.uniform(0.0005, 0.01, 10
 policies = [{"amount": 1000 * amount, "q": q} for amount, q in drawn]
 """
 
+# Sums insured in whole currency, around 100,000, at 50 ages.
+WHOLE_CURRENCY = """
+import numpy as np
+rng = np.random.default_rng(1)
+drawn = zip(rng.lognormal(11.5, 0.8, {n}).tolist(), rng.integers(0, 50, {n}).tolist())
+policies = [dict(amount=int(amount), q=0.0005 * 1.08**age) for amount, age in drawn]
+"""
+
 
 def poisson_binomial():
     from scipy.stats import poisson_binom
@@ -84,6 +92,9 @@ def individual():
     yield Figure(f"{name}, 100,000 points: peak memory", megabytes, "MB", at_most=2000)
     spent, _ = alone("ex.Individual(policies).summary()", POLICIES)
     yield Figure(f"{name}: summary", spent, "s")
+    for n, job in [(30, "summary()"), (1000, "quantile('0.995', rtol='1e-3')")]:
+        spent, _ = alone(f"ex.Individual(policies).{job}", WHOLE_CURRENCY.format(n=n))
+        yield Figure(f"Individual, {n:,} whole-currency amounts: {job}", spent, "s")
 
 
 def run():

@@ -1,6 +1,7 @@
 from fractions import Fraction
 from itertools import zip_longest
 from math import factorial
+from unittest.mock import patch
 
 import pytest
 from flint import arb, fmpz_poly
@@ -8,7 +9,7 @@ from flint import arb, fmpz_poly
 from exactuary.arithmetic.precision import precision
 from exactuary.kernels.summable import Summable, exponential, from_balls, logarithm, unlikely_claims
 from tests.portfolios import law_of_claims
-from tests.support import ends_of, q
+from tests.support import assert_encloses, ends_of, q
 
 
 def distance_and_bound(x, truth):
@@ -51,6 +52,15 @@ def test_unlikely_claims(bits):
         law = unlikely_claims([(1, odds[:1], [4]), (3, odds[1:], [2, 9])], bits)
     distance, bound = distance_and_bound(law, law_of_claims(policies))
     assert distance <= bound < 2 ** (18 - 0.9 * bits)
+
+
+def test_the_logarithm_takes_its_policies_in_batches():
+    odds, counts = [Fraction(k, 17) for k in range(1, 8)], list(range(7, 0, -1))
+    with precision(100), patch("exactuary.kernels.summable._BATCH", 3):
+        terms, rest = logarithm([(1, [arb(q(r)) for r in odds], counts)], arb(1e-20))
+    assert rest < 2e-20
+    for k, x in terms[:-1]:
+        assert_encloses(x, -sum(n * (-r) ** k for r, n in zip(odds, counts, strict=True)) / k, 85)
 
 
 def test_the_remainder_of_taylors_series():

@@ -3,13 +3,14 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from flint import fmpz, fmpz_poly
+from flint import arb, fmpz, fmpz_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.values import ball
 from exactuary.certified.loop import Work
+from exactuary.kernels.summable import Summable
 from exactuary.kernels.tilted import Plan, TiltedLaw, Tilts
 from tests.portfolios import law_of_claims, portfolio_of, uncertain_policies
 from tests.support import assert_encloses, defined, q
@@ -45,6 +46,18 @@ def test_a_centred_tilt_is_tight_at_its_point(series):
     for k in (0, 1, 30, 70, 109):
         for x, truth in columns(policies, tilts.centring(k), 40, 10, [k], series):
             assert_encloses(x, truth, 28)
+
+
+def test_noise_beyond_the_greatest_total_does_not_reach_the_stop_loss():
+    """The series may put all of its error there, further from k than the span."""
+
+    def noisy(_, bits):
+        row = [3 << bits - 2, 1 << bits - 2, *[0] * 98, 1 << bits - 10]
+        return Summable(bits, 0, fmpz_poly(row), arb((1, -10)))
+
+    with patch("exactuary.kernels.tilted.unlikely_claims", noisy):
+        for x, truth in columns([(1, Fraction(1, 4), 1)], 0.0, 30, 0, [0], True):
+            assert_encloses(x, truth, 6)
 
 
 def test_flint_divides_each_coefficient_downward():

@@ -89,3 +89,9 @@ def test_terms_from_a_file(tmp_path):
 def test_refusals(term, message):
     with pytest.raises(ex.InputError, match=f"^terms: entry 1: {message}"):
         ex.LinearCombination([term])
+
+
+def test_one_term_is_as_tight_on_an_interval_as_its_count():
+    count = ex.Binomial(1000, "0.3 +/- 0.01")
+    ours, own = ex.LinearCombination([{"weight": 5, "model": count}]).sf(1500), count.sf(300)
+    assert 0.2 < ours.lower == own.lower < ours.upper == own.upper < 0.8

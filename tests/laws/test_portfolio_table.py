@@ -8,7 +8,7 @@ import exactuary as ex
 from exactuary.kernels.portfolio import Portfolio
 from exactuary.laws import portfolio_table
 from tests.portfolios import any_policies, individual, law_of_claims
-from tests.support import assert_law
+from tests.support import assert_law, assert_right, defined
 
 
 def tilts_only():
@@ -50,8 +50,22 @@ def test_a_symmetric_portfolio_has_its_median_on_a_step():
 
 
 def test_a_fine_lattice_answers_low_points_and_names_the_remedy_for_others():
-    policies = [(10**9 + k, Fraction(1, 100), 1) for k in range(30)] + [(7, Fraction(1, 2), 1)]
+    policies = [(10**9 + k, Fraction(1, 100), 1) for k in range(60)] + [(7, Fraction(1, 2), 1)]
     law = individual(policies)
-    assert float(law.sf(8, arithmetic="ball")) == float(1 - Fraction(99, 100) ** 30)
-    with pytest.raises(ex.LimitError, match="round the amounts to a coarser unit"):
+    assert float(law.sf(8, arithmetic="ball")) == float(1 - Fraction(99, 100) ** 60)
+    with pytest.raises(ex.LimitError, match="an rtol such as 1e-3, or round the amounts"):
         law.sf(3 * 10**9)
+    with pytest.raises(ex.LimitError, match="; round the amounts to a coarser unit"):
+        law.pmf(3 * 10**9 + 90)
+
+
+def test_a_tilted_law_serves_the_complement_of_its_tail_to_the_end():
+    policies = [(1, Fraction(1, 3), 150), (2, Fraction(1, 5), 100)]
+    pmf, ks = law_of_claims(policies), range(350)
+    for name, points in [("cdf", ks[100:]), ("sf", ks[:80])]:
+        counted = patch.object(portfolio_table, "TiltedLaw", wraps=portfolio_table.TiltedLaw)
+        with tilts_only()[0], counted as built:
+            results = individual(policies).compute(name, points, arithmetic="ball:90")
+        assert built.call_count == 1
+        for k, result in zip(points[::7], list(results)[::7], strict=True):
+            assert_right(result, defined(pmf, name, k))

@@ -1,9 +1,12 @@
 from fractions import Fraction
+from unittest.mock import patch
 
 import mpmath
 import pytest
 
 import exactuary as ex
+from exactuary.kernels.trapezoid import step_for
+from exactuary.propagation.running import RunningBound
 from tests.kernels.test_vasicek import CASES, N, by_definition
 from tests.support import as_fraction, assert_head, assert_law_both_ways, binomial_pmf, rounded
 
@@ -68,3 +71,14 @@ def test_mixing_is_stable_in_floats_where_the_waring_sum_is_not():
 def test_it_is_not_rational():
     with pytest.raises(ex.InputError, match="cannot be had in rational arithmetic"):
         ex.Vasicek(N, "0.01", "0.2").pmf(1, method="mixing", arithmetic="rational")
+
+
+def test_the_running_bound_of_mixing_carries_the_error_of_the_rule():
+    """The step is so long that its error dwarfs the roundings."""
+    law, ar = ex.Vasicek(6, "0.3", "0.4"), RunningBound("binary64")
+    long_step = patch("exactuary.kernels.vasicek.step_for", lambda growth, _: step_for(growth, 4))
+    with long_step, ar.active():
+        row = law._methods()["mixing"].run(ar, 7)
+    errors = [abs(float(x.value) - float(law.pmf(k))) for k, x in enumerate(row)]
+    assert max(errors) > 1e-9
+    assert all(error <= ar.bound(x) < 0.1 for error, x in zip(errors, row, strict=True))

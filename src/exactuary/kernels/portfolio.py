@@ -46,9 +46,14 @@ class Portfolio:
         return Portfolio([(self.shift, fmpq(1), 1), *moved])
 
     @cached_property
+    def exact_inputs(self) -> bool:
+        """Whether no q is an interval."""
+        return all(isinstance(q, fmpq) for _, q, _ in self.policies)
+
+    @cached_property
     def symmetric(self) -> bool:
         """Whether q -> 1 - q leaves the policies unchanged, which makes the law symmetric."""
-        if not all(isinstance(q, fmpq) for _, q, _ in self.policies):
+        if not self.exact_inputs:
             return False
         return set(self.policies) == {(a, complement(q), count) for a, q, count in self.policies}
 
@@ -59,14 +64,18 @@ class Portfolio:
 
     def row_steps(self, size: int) -> float:
         """About how many steps of Python-level arithmetic `row` takes in balls."""
-        steps, shapes = 0.0, []
+        shapes = [(a, min((size - 1) // a, count) + 1) for a, count in self.counts.items()]
+        return self.factor_steps(size) + products.combination_steps(shapes, size)
+
+    def factor_steps(self, size: int) -> float:
+        """The same for `factors`."""
+        steps = 0.0
         for amount, group in self.by_amount.items():
             reach = (size - 1) // amount + 1
             factors = Counter(min(reach, count + 1) for _, count in group)
             steps += sum((20 + 8 * length) * times for length, times in factors.items())
             steps += products.product_steps(list(factors.elements()), reach)
-            shapes.append((amount, min(reach, self.counts[amount] + 1)))
-        return steps + products.combination_steps(shapes, size)
+        return steps
 
     def row(self, size: int, work: Work) -> list[Value]:
         """The first `size` probabilities of the sum: a product for each amount, then of all."""
@@ -76,12 +85,16 @@ class Portfolio:
             work.afford(3 * size, 4 * size, self.height)
         else:
             work.afford(self.row_steps(size), 4 * stored)
+        return products.combination(self.factors(size, work), size, work)
+
+    def factors(self, size: int, work: Work) -> list[tuple[int, list[Value]]]:
+        """Each amount, with the law of its number of claims, as far as they stay below `size`."""
         factors = []
         for amount, group in self.by_amount.items():
             reach = min((size - 1) // amount, self.counts[amount]) + 1
             rows = [_binomial(q, count, reach, work) for q, count in group]
             factors.append((amount, products.product(rows, reach, work)))
-        return products.combination(factors, size, work)
+        return factors
 
     def cumulants(self, order: int, work: Work) -> list[Value]:
         """Cumulants 1..order of the total.

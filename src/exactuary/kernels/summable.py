@@ -9,15 +9,18 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import accumulate, repeat
 from operator import mul
 
-from flint import arb, fmpz, fmpz_poly
+from flint import arb, arb_mat, fmpz, fmpz_poly
 
 from exactuary.certified.progress import track
 
 Groups = list[tuple[int, list[arb], list[int]]]
 """Amounts, each with the odds q / (1 - q) of its policies and their counts."""
+
+_BATCH = 1000
+"""Policies whose powers are kept at one time."""
 
 
 @dataclass(frozen=True)
@@ -96,12 +99,32 @@ def logarithm(groups: Groups, negligible: arb) -> tuple[list[tuple[int, arb]], a
     """
     terms, rest = [], arb(0)
     for amount, odds, counts in track(groups, "logarithms"):
-        powers = list(map(arb, counts))
-        for k in count(1):
-            powers = list(map(mul, powers, odds))
-            total = sum(powers, arb(0))
+        order = (negligible / sum(counts)).log() / max(map(arb.upper, odds)).log()
+        for k, total in enumerate(_power_sums(odds, counts, 1 + max(0, int(float(order)))), 1):
             terms.append((k * amount, total / (k if k % 2 else -k)))
             if total < negligible:
                 break
         rest += 2 * total  # once in the series, and once in its value at 1
     return [*terms, (0, -sum((x for _, x in terms), arb(0)))], rest
+
+
+def _power_sums(xs: list[arb], counts: list[int], order: int) -> list[arb]:
+    """The sums of count x^k for k = 1, 2, ..., to at least `order`.
+
+    With k = i width + j, they are one product of matrices, of count x^(i width) and of x^j. So an
+    x takes about 2 sqrt(order) steps in Python, and not 2 order.
+    """
+
+    def times(a: list[arb], b: list[arb]) -> list[arb]:
+        return list(map(mul, a, b))
+
+    width = math.isqrt(order)
+    height = -(-order // width)
+    sums = arb_mat(height, width)
+    for start in range(0, len(xs), _BATCH):
+        batch = slice(start, start + _BATCH)
+        near = list(accumulate(repeat(xs[batch], width), times))
+        far = accumulate(repeat(near[-1], height - 1), times, initial=list(map(arb, counts[batch])))
+        sums += arb_mat(list(far)) * arb_mat(near).transpose()
+    entries: list[arb] = sums.entries()
+    return entries

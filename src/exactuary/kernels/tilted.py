@@ -112,7 +112,11 @@ class Tilts:
             terms = (bits + spare) / np.log2(miss / hit)[unlikely]
             longest = float((terms * self._amounts[unlikely]).max())
             made = 2 * longest * 1.3 * spare + 8 * length
-            steps = tree_steps + 2 * float(terms.sum()) + made * (bits + spare) / 50
+            steps = (
+                tree_steps
+                + float((terms / 4 + 4 * np.sqrt(terms)).sum())
+                + made * (bits + spare) / 50
+            )
             plans.append(Plan(steps, max(length, longest), unlikely, spare))
         return min(plans, key=lambda plan: plan.steps)
 
@@ -148,7 +152,7 @@ class TiltedLaw:
     """The sum of a portfolio's uncertain claims, under the tilt t = e^theta.
 
     Its bounds hold at every point. They have about `work.bits` correct bits where the tilted
-    probability is within `depth` bits of its peak. `covered` spans those points.
+    probability is within `depth` bits of its peak.
     """
 
     def __init__(self, tilts: Tilts, theta: float, depth: int, work: Work) -> None:
@@ -164,11 +168,19 @@ class TiltedLaw:
             law = self._by_tree(rest)
             if series:
                 law = law.times(unlikely_claims(series, bits))
-            self._first, self._row = law.first, law.polynomial.coeffs()
+            # The series leaves rounding noise beyond the span, where the truth is 0.
+            self._first = law.first
+            self._row = law.polynomial.coeffs()[: max(0, self._span + 1 - law.first)]
             self._error = arb(0, law.error * self._one)
         least = max(self._row, default=0) >> depth
         large = [j for j, x in enumerate(self._row) if x > least] or [0]
-        self.covered = range(self._first + large[0], self._first + large[-1] + 1)
+        self._covered = range(self._first + large[0], self._first + large[-1] + 1)
+
+    def covered(self, name: str) -> range:
+        """The points at which a quantity is accurate. 1 less a tail stays so as the tail falls."""
+        if name == "cdf" and self._upward:
+            return range(self._covered.start, self._span + 1)
+        return range(self._covered.stop) if name == "sf" and not self._upward else self._covered
 
     def pmf(self, ks: Sequence[int]) -> list[arb]:
         """At ascending points, like the other quantities."""

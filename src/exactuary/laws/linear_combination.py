@@ -122,10 +122,10 @@ class LinearCombination(LatticeLaw):
         least = sum(a * least for a, least, _ in supports)
         return least, None if None in tops else sum(filter(None, tops))
 
-    def _table(self, work: Work) -> Table:
+    def _tuned_table(self, work: Work) -> Table:
         if len(self._terms) == 1:  # its weight is the unit
-            return self._terms[0][1]._table(work)
-        return super()._table(work)
+            return self._terms[0][1]._tuned_table(work)
+        return super()._tuned_table(work)
 
     def _row(self, size: int, work: Work) -> list[Value]:
         most = self._support()[1]

@@ -1,10 +1,17 @@
 """Interval inputs for a law that moves up as its parameters rise."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 from exactuary.arithmetic.values import Value, ball
-from exactuary.laws.rows import Table
+
+
+class Sums(Protocol):
+    """The part of a `Table` that is monotone."""
+
+    def cdf(self, ks: Sequence[int]) -> list[Any]: ...
+    def sf(self, ks: Sequence[int]) -> list[Any]: ...
+    def stop_loss(self, ks: Sequence[int]) -> list[Any]: ...
 
 
 def hull(x: Value, y: Value) -> Value:
@@ -19,7 +26,7 @@ class Between:
     pmf is not, and comes from `pmf`.
     """
 
-    def __init__(self, low: Table, high: Table, pmf: Callable[[Sequence[int]], list[Any]]) -> None:
+    def __init__(self, low: Sums, high: Sums, pmf: Callable[[Sequence[int]], list[Any]]) -> None:
         self._low, self._high, self._pmf = low, high, pmf
 
     def pmf(self, ks: Sequence[int]) -> list[Any]:

@@ -13,6 +13,7 @@ from exactuary import _limits
 from exactuary.arithmetic.values import Value, ball, complement
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.kernels.families import BinomialTerms
+from exactuary.kernels.halves import Halves
 from exactuary.kernels.portfolio import Portfolio
 from exactuary.kernels.tilted import TiltedLaw, Tilts
 from exactuary.laws.monotone import Between
@@ -21,33 +22,33 @@ from exactuary.laws.rows import Row, Table
 _ZERO, _HALF, _ONE = fmpq(0), fmpq(1, 2), fmpq(1)
 
 _SMALL = 1e5
-"""The steps below which a row is built without a look at the other way."""
+"""The steps below which a row is built without a look at the other ways."""
 
 _FINE = 1000
 """An amount of this many units suggests that the lattice is finer than it need be."""
 
 _NEAR, _FAR = 40, 256
-"""The depths in bits of a tilted law for a few points, and for a long range of them."""
+"""The greatest depths in bits of a tilted law for a few points, and for a long range of them."""
 
 
 def portfolio_table(portfolio: Portfolio, work: Work) -> Table:
     """The table of the total. It rises with every q, which settles intervals."""
     table = _PortfolioTable(portfolio, work)
-    if work.exact or table.exact_inputs:
+    if work.exact or portfolio.exact_inputs:
         return table
     low, high = (_PortfolioTable(portfolio.at_end(side), work) for side in (0, 1))
     return Between(low, high, table.pmf)
 
 
 class _PortfolioTable:
-    """Points come from a row of products, or from tilted laws around them, whichever costs less.
+    """Points come from the cheapest of a row of products, a list of totals, and tilted laws.
 
     Inside this class, a point is counted from the sum of the certain claims.
     """
 
     def __init__(self, portfolio: Portfolio, work: Work) -> None:
         self._portfolio, self._work = portfolio, work
-        self.exact_inputs = all(isinstance(q, fmpq) for _, q, _ in portfolio.policies)
+        self._halves = Halves(portfolio, work)
         self._row: Row | None = None
         self._tilted: list[TiltedLaw] = []
 
@@ -70,6 +71,11 @@ class _PortfolioTable:
     @cached_property
     def _tilts(self) -> Tilts:
         return Tilts(self._portfolio)
+
+    @cached_property
+    def _depths(self) -> tuple[int, int]:
+        """Less depth pays when few bits are wanted."""
+        return min(_NEAR, self._work.bits // 2), min(_FAR, 3 * self._work.bits)
 
     def _column(self, name: str, ks: Sequence[int], outside: Callable[[int], Value]) -> list[Any]:
         portfolio = self._portfolio
@@ -105,14 +111,24 @@ class _PortfolioTable:
         except TooCostly as error:
             if work.exact or max(portfolio.counts) < _FINE:
                 raise
-            raise TooCostly(f"{error.cause}; round the amounts to a coarser unit") from None
+            loosen = name != "pmf" and work.goal.rtol is None
+            remedy = "ask for an rtol such as 1e-3, or " if loosen else ""
+            raise TooCostly(f"{error.cause}; {remedy}round the amounts to a coarser unit") from None
 
     def _by_cheaper(self, name: str, points: list[int], size: int) -> list[Any]:
-        """From a row of `size` probabilities, or from tilted laws."""
-        work = self._work
+        """From a row of `size` probabilities, or in one of the other two ways."""
         if self._row is None or len(self._row.pmf) < size:
-            if not work.exact and self.exact_inputs and self._tilts_are_cheaper(points, size):
+            kept = (law.covered(name) for law in self._tilted)
+            if any(points[0] in covered and points[-1] in covered for covered in kept):
                 return self._by_tilts(name, points)
+            row = self._portfolio.row_steps(size) if size <= _limits.POINTS else math.inf
+            listed = math.inf if row < _SMALL else self._halves.steps(len(points))
+            tiltable = not self._work.exact and self._portfolio.exact_inputs
+            if tiltable and self._tilts_are_cheaper(points, min(row, listed)):
+                return self._by_tilts(name, points)
+            if listed < row:
+                values: list[Any] = getattr(self._halves, name)(points)
+                return values
             self._row = self._build(size)
         column = getattr(self._row, name)
         return [column[k] for k in points]
@@ -129,29 +145,25 @@ class _PortfolioTable:
         rest = (ar(0), ar(0)) if size > portfolio.span else None
         return Row(ar, portfolio.row(size, self._work), lambda: self._mean, rest)
 
-    def _tilts_are_cheaper(self, points: list[int], size: int) -> bool:
-        if any(points[0] in law.covered and points[-1] in law.covered for law in self._tilted):
-            return True
-        row = self._portfolio.row_steps(size) if size <= _limits.POINTS else math.inf
-        if row < _SMALL:
+    def _tilts_are_cheaper(self, points: list[int], other: float) -> bool:
+        if other < _SMALL:
             return False
-        tilts = self._tilts
+        tilts, (near, far) = self._tilts, self._depths
         low, high = tilts.centring(points[0]), tilts.centring(points[-1])
-        count = min(len(points), 1 + int(tilts.length(low, high) / _reach(_FAR) / 1.5))
+        count = min(len(points), 1 + int(tilts.length(low, high) / _reach(far) / 1.5))
         middle = tilts.centring(points[len(points) // 2])
-        steps = count * tilts.plan(middle, self._work.bits + (_FAR if count > 1 else _NEAR)).steps
-        if steps < row:
+        steps = count * tilts.plan(middle, self._work.bits + (far if count > 1 else near)).steps
+        if steps < other:
             self._work.afford(steps)
-        return steps < row
+        return steps < other
 
     def _by_tilts(self, name: str, points: list[int]) -> list[Any]:
         values: list[Any] = []
         while len(values) < len(points):
             start = len(values)
-            law = self._law_at(points[start], points[-1])
-            stop = (
-                bisect_left(points, law.covered.stop) if points[start] in law.covered else start + 1
-            )
+            law = self._law_at(name, points[start], points[-1])
+            covered = law.covered(name)
+            stop = bisect_left(points, covered.stop) if points[start] in covered else start + 1
             if name == "stop_loss":
                 values += law.stop_loss(points[start:stop], ball(self._mean))
             else:
@@ -164,18 +176,18 @@ class _PortfolioTable:
                     values[i] = values[i] if can else _ZERO
         return values
 
-    def _law_at(self, k: int, last: int) -> TiltedLaw:
+    def _law_at(self, name: str, k: int, last: int) -> TiltedLaw:
         """A tilted law for k that reaches as far as it can towards `last`."""
         for kept in self._tilted:
-            if k in kept.covered:
+            if k in kept.covered(name):
                 return kept
-        tilts = self._tilts
+        tilts, (near, far) = self._tilts, self._depths
         theta = tilts.centring(k)
         law = None
-        if last - k > _reach(_NEAR) * tilts.spread(theta)[1] / 2:
-            law = TiltedLaw(tilts, tilts.onward(theta, last, _FAR), _FAR, self._work)
-        if law is None or k not in law.covered:
-            law = TiltedLaw(tilts, theta, _NEAR, self._work)
+        if last - k > _reach(near) * tilts.spread(theta)[1] / 2:
+            law = TiltedLaw(tilts, tilts.onward(theta, last, far), far, self._work)
+        if law is None or k not in law.covered(name):
+            law = TiltedLaw(tilts, theta, near, self._work)
         self._tilted = [*self._tilted[-3:], law]
         return law
 
