@@ -9,13 +9,7 @@ from hypothesis import strategies as st
 from exactuary.arithmetic.precision import precision
 from exactuary.certified.loop import Work
 from exactuary.kernels import gamma_tails
-from exactuary.kernels.gamma_tails import (
-    LogGamma,
-    lower_series,
-    uniform_expansion,
-    upper_series,
-    weights,
-)
+from exactuary.kernels.gamma_tails import LogGamma, uniform_expansion, weights
 from tests.support import as_fraction, assert_encloses, ends_of, q
 
 
@@ -85,22 +79,6 @@ def test_a_ball_around_zero_covers_both_signs(v):
     for truth in truths:
         assert_encloses(tail, truth)
     assert 2 * ends_of(tail.rad())[0] < 8 * abs(truths[0] - truths[1])
-
-
-@pytest.mark.parametrize("terms", [0, 1, 2, 5, 9])
-@pytest.mark.parametrize(("a", "g"), [("1/3", "1/4"), ("1/3", "12"), ("13/2", "6"), ("13/2", "9")])
-def test_the_remainders_hold_however_early_a_series_stops(a, g, terms):
-    with mpmath.workprec(200):
-        front = real(g) ** real(a) * mpmath.exp(-real(g))
-        lower = as_fraction(mpmath.gammainc(real(a), 0, real(g)) / front)
-        upper = as_fraction(mpmath.gammainc(real(a), real(g)) / front)
-    with precision(100):
-        assert_encloses(upper_series(arb(q(a)), arb(q(g)), terms, 100), upper)
-        below = lower_series(arb(q(a)), arb(q(g)), terms, 100)
-    if Fraction(g) < Fraction(a) + terms + 1:
-        assert_encloses(below, lower)
-    else:
-        assert not below.is_finite()
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 6])

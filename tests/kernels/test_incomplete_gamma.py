@@ -5,8 +5,8 @@ import pytest
 from flint import arb
 
 from exactuary.arithmetic.precision import precision
-from exactuary.kernels.incomplete_gamma import regularized_gamma
-from tests.support import as_fraction, assert_encloses
+from exactuary.kernels.incomplete_gamma import lower_series, regularized_gamma, upper_series
+from tests.support import as_fraction, assert_encloses, q
 
 
 def truth(a, x, upper):
@@ -41,3 +41,20 @@ def test_wide_balls_give_the_range():
 
 def test_zero():
     assert_encloses(regularized_gamma(arb(2), arb(0), upper=True), Fraction(1), bits=99)
+
+
+@pytest.mark.parametrize("terms", [0, 1, 2, 5, 9])
+@pytest.mark.parametrize(("a", "g"), [("1/3", "1/4"), ("1/3", "12"), ("13/2", "6"), ("13/2", "9")])
+def test_the_remainders_hold_however_early_a_series_stops(a, g, terms):
+    with mpmath.workprec(200):
+        shape, x = (mpmath.mpf(Fraction(y).numerator) / Fraction(y).denominator for y in (a, g))
+        front = x**shape * mpmath.exp(-x)
+        lower = as_fraction(mpmath.gammainc(shape, 0, x) / front)
+        upper = as_fraction(mpmath.gammainc(shape, x) / front)
+    with precision(100):
+        assert_encloses(upper_series(arb(q(a)), arb(q(g)), terms, 100), upper)
+        below = lower_series(arb(q(a)), arb(q(g)), terms, 100)
+    if Fraction(g) < Fraction(a) + terms + 1:
+        assert_encloses(below, lower)
+    else:
+        assert not below.is_finite()

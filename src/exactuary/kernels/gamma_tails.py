@@ -16,6 +16,7 @@ from flint import arb, fmpq
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.values import magnitude
 from exactuary.certified.loop import Work
+from exactuary.kernels.incomplete_gamma import lower_series, upper_series
 from exactuary.kernels.inversion import enclose_zero
 from exactuary.kernels.normal_tails import normal_density, partial_moments
 
@@ -160,39 +161,3 @@ def uniform_expansion(h: arb, s: arb, coefficients: list[arb]) -> arb:
         total = total * h + coefficients[k] * moments[k]
     absolute = moments[order] if s >= 0 else 2 * partial_moments(arb(0), order)[order]
     return total + arb(0, 1) * 5 * (8 * h.abs_upper() / 3) ** order * absolute
-
-
-def lower_series(a: arb, g: arb, terms: int, bits: int) -> arb:
-    """P(G < g) over g^a exp(-g) / Gamma(a): the sum of g^k / (a (a + 1) ... (a + k)).
-
-    The ratios of its terms fall, so a geometric series bounds what is left out.
-    """
-    total, term, divisor = arb(0), 1 / a, a + 1
-    small = (term * arb((1, -bits))).mid()
-    for _ in range(terms):
-        total += term
-        term *= g / divisor
-        divisor += 1
-        if term < small:
-            break
-    if not g < divisor:
-        return arb.nan()
-    return total + term.union(term * divisor / (divisor - g))
-
-
-def upper_series(a: arb, g: arb, terms: int, bits: int) -> arb:
-    """P(G > g) over g^a exp(-g) / Gamma(a): the sum of (a - 1) ... (a - k) / g^(k+1).
-
-    It is asymptotic. What is left out from term n on is that term times a number between 0 and
-    g / (g - max(a - n - 1, 0)).
-    """
-    total, term, factor = arb(0), 1 / g, a - 1
-    small, turn = (term * arb((1, -bits))).mid(), -g
-    for _ in range(terms):
-        if abs(term) < small or factor < turn:
-            break
-        total += term
-        term *= factor / g
-        factor -= 1
-    room = g - factor.max(arb(0))
-    return total + arb(0).union(term * g / room) if room > 0 else arb.nan()
