@@ -84,7 +84,8 @@ def test_inputs_at_the_end_of_their_error_come_near_the_bound(shapes, sign):
         for s in sources
     ]
     truths = Divisible(pushed, fmpq(1), fmpq(1)).row(1500, FINE)
-    block = float_row(FloatClaims(sources, fmpq(1), fmpq(1)), 1500).block()
+    with patch.object(binary64, "_CACHED", 400):
+        block = float_row(FloatClaims(sources, fmpq(1), fmpq(1)), 1500).block()
     assert_block(block, truths)
     assert abs(truths[-1] / block[1499].mid() - 1) > block.error[-1] / 2
 

@@ -51,3 +51,15 @@ def test_a_tail_too_slow_to_sum_is_a_complement():
     table, truths = table_and_truths([Source({1: fmpq(999, 1000)}, fmpq(1, 10**6))], 50, 1e-12)
     with patch.object(float_table, "_EXTENSION", 1), Ball(96).active():
         assert_block(table.column("sf", 50).block(), truths["sf"], rtol=1e-7)
+
+
+def test_the_cdf_beyond_the_reach_is_covered_by_the_remainder():
+    table, truths = table_and_truths([Source({1: fmpq(1, 2)}, fmpq(1))], 40)
+    with (
+        patch.object(float_table, "_FAR", 0),
+        patch.object(table._chernoff, "reach", lambda depth: 20.5),
+        Ball(96).active(),
+    ):
+        block = table.cdf_at(np.arange(40)).block()
+    assert_block(block, truths["cdf"], rtol=1e-4)
+    assert block.error[20] < 1e-13 < block.error[21]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import exactuary as ex
+from exactuary.kernels import float_table
 from exactuary.kernels.divisible import Divisible
 from tests.claims import compound
 
@@ -90,3 +91,35 @@ def test_exact_gives_multiples_of_f0():
 def test_exact_past_the_limit_is_refused():
     with pytest.raises(ex.LimitError, match="ask for digits"):
         compound(ex.Poisson(3), [0, "1/3", "2/3"]).pmf(40_000, exact=True)
+
+
+def test_a_cdf_that_is_all_but_1_needs_no_long_row():
+    law = compound(ex.Poisson(1000), [0, 1])
+    points = [9_000_000, 0, 1000, *range(1290, 1340, 10)]
+    truths = law.cdf(points, digits=40)
+    with no_balls(), patch.object(float_table, "float_row", wraps=float_table.float_row) as row:
+        assert_within(law.cdf(points, rtol=1e-9), truths, 1e-9)
+    assert 1000 < row.call_args.args[1] < 1330
+
+
+def test_no_points_have_no_exact_form():
+    assert len(compound(ex.Poisson(2), SEVERITY).pmf([], exact=True)) == 0
+
+
+@pytest.mark.parametrize(
+    ("counts", "step", "points"),
+    [
+        (ex.Poisson(100_000), 3, [0, 50_000, 99_700, 101_500, 112_000]),
+        (ex.Poisson(300), 400, [0, 150, 320, 700]),
+        (ex.NegativeBinomial("1e-29", "1/2"), 7, [0, 1, 3000]),
+        (ex.NegativeBinomial("10000.5", "1/11"), 2, [5, 90_000, 100_001, 130_000]),
+    ],
+)
+def test_large_models_in_binary64_agree_with_their_counts(counts, step, points):
+    """Every claim is `step`, so the truth comes from the count's closed forms."""
+    law = compound(counts, [0] * step + [1])
+    for quantity in ("pmf", "cdf", "sf"):
+        truths = counts.compute(quantity, points, digits=60)
+        with no_balls():
+            found = law.compute(quantity, [step * k for k in points], rtol=1e-9)
+        assert_within(found, truths, 1e-9)

@@ -1,8 +1,11 @@
 from fractions import Fraction
+from unittest.mock import patch
 
 import pytest
 
 import exactuary as ex
+from exactuary.certified.points import parse_points
+from exactuary.kernels.float_claims import Weights
 
 
 def law(*classes, amounts=(1, 3)):
@@ -49,3 +52,11 @@ def test_no_exposure():
     empty = law(([0, 0], 1, 1))
     assert empty.quantile(1).exact == empty.sf(0).exact == empty.variance().exact == 0
     assert empty.pmf(0, method="three-stage").exact == empty.pmf(0, rtol=1e-9).exact == 1
+
+
+def test_many_wide_classes_are_not_laid_out_in_floats():
+    """They would take 16 MB each."""
+    wide = law(*[([1, 1], 2, 50)] * 9, amounts=(1, 2_000_000))
+    with patch.object(Weights, "of_values", side_effect=AssertionError):
+        assert wide._estimate("pmf", parse_points(0), 1e-9) is None
+    assert float(wide.pmf(0, rtol=1e-9)) == pytest.approx((25 / 26) ** 18, rel=1e-9)

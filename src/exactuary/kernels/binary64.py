@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from exactuary.certified.progress import track
 from exactuary.kernels.chernoff import minimise
-from exactuary.kernels.float_claims import FloatClaims, FloatSource, Unfit, moderate
+from exactuary.kernels.float_claims import MOST_WEIGHTS, FloatClaims, FloatSource, Unfit, moderate
 from exactuary.kernels.scaled import ROUNDING, Floats, Scaled, Wholes, normalise, split
 
 _BLOCK = 192
@@ -34,6 +34,9 @@ _BANDED = 1280
 
 _SPAN = 20 * _BLOCK
 """The most entries between two checks of range."""
+
+_CACHED = 1 << 14
+"""Entries that stay in the cache through several operations."""
 
 _WORK = 3e11
 """The most multiply-adds for one row."""
@@ -59,7 +62,7 @@ def float_row(claims: FloatClaims, size: int) -> Scaled:
     band = max(2, min(size, max(len(s.weights.values) for s in claims.sources))) - 1
     several = len(claims.sources) > 1
     each = 4 * band * (len(claims.sources) + 1) + 40_000 if several else band + 1000
-    if size * each > _WORK or band * len(claims.sources) > 1 << 24:
+    if size * each > _WORK or band * len(claims.sources) > MOST_WEIGHTS:
         raise Unfit
     stepper = _stepper(claims, band)
     values, exponents, reached = _run(stepper, size)
@@ -99,16 +102,19 @@ def _claims_bound(claims: FloatClaims, exponents: Wholes, reached: int) -> Float
 
     t = minimise(lambda t: height(t) - t * reached, -200, 200, 16)
     top = height(t)
-    amounts = np.arange(len(exponents), dtype=np.float64)
+    bound = np.arange(len(exponents), dtype=np.float64)
     if not top < 2.0**40:
-        return amounts
-    # A value is at least 2^(exponent - 1). The 2 covers that ln 2, and the roundings here.
-    rise = amounts * (-t / math.log(2))
-    rise -= exponents
-    rise += (top + 2) / math.log(2)
-    rise *= math.log(2) / (1 - 2.0**-8)
-    # A value of 0 is exact, whatever this gives for it.
-    return np.minimum(np.maximum(rise, 0, out=rise), amounts, out=rise)
+        return bound
+    for start in range(0, len(bound), _CACHED):
+        amounts = bound[start : start + _CACHED]
+        # A value is at least 2^(exponent - 1). The 2 covers that ln 2, and the roundings here.
+        rise = amounts * (-t / math.log(2))
+        rise -= exponents[start : start + _CACHED]
+        rise += (top + 2) / math.log(2)
+        rise *= math.log(2) / (1 - 2.0**-8)  # eps is below 2^-8
+        # A value of 0 is exact, whatever this gives for it.
+        np.minimum(np.maximum(rise, 0, out=rise), amounts, out=amounts)
+    return bound
 
 
 def _run(stepper: _Stepper, size: int) -> tuple[Floats, Wholes, int]:
@@ -136,14 +142,21 @@ def _run(stepper: _Stepper, size: int) -> tuple[Floats, Wholes, int]:
             with np.errstate(all="ignore"):
                 stepper.advance(state, y, length)
             new = state[:, band : band + length]
-            fit = (((new >= lowest) & (new <= _HIGHEST)) | (new == 0)).all(axis=0)
-            kept = length if fit.all() else int(fit.argmin())
+            kept = _in_range(new, lowest)
             if not kept:
                 return values, exponents, y
             values[y : y + kept], exponents[y : y + kept] = new[0, :kept], exponent
             state[:, :band] = state[:, kept : kept + band]
             y, span = y + kept, min(_SPAN, 2 * kept if kept == length else kept + kept // 4 + 1)
     return values, exponents, y
+
+
+def _in_range(new: Floats, lowest: float) -> int:
+    """How many columns come before the first value that is out of range, or NaN."""
+    if new.min() >= lowest and new.max() <= _HIGHEST:
+        return int(new.shape[1])
+    fit = (((new >= lowest) & (new <= _HIGHEST)) | (new == 0)).all(axis=0)
+    return len(fit) if fit.all() else int(fit.argmin())
 
 
 def _centring(window: Floats, lowest: float) -> int | None:

@@ -16,6 +16,9 @@ TINY = 2.0**-400
 
 WIDEST_BAND = 1 << 21
 
+MOST_WEIGHTS = 1 << 24
+"""Floats for all the sources together. Each stores its zeros too."""
+
 
 class Unfit(Exception):
     """Binary64 cannot hold this model, or cannot afford it."""
@@ -59,8 +62,9 @@ def round_values(values: Sequence[Value]) -> tuple[list[float], float]:
     """Floats and their common error, for `Weights.of_floats`. No value is exactly zero."""
     floats, accuracy, tiny = [], 64, arb(TINY)
     for value in values:
-        x = arb(value) if isinstance(value, fmpq) else value
-        if x < tiny:
+        if isinstance(value, fmpq) and value.height_bits() < 1000:
+            floats.append(int(value.p) / int(value.q))  # Python rounds this correctly
+        elif (x := ball(value)) < tiny:
             floats.append(TINY / 2)
         else:
             floats.append(float(x))

@@ -12,13 +12,16 @@ from exactuary.certified.enclosure import FloatBlock
 from exactuary.kernels.binary64 import float_row
 from exactuary.kernels.chernoff import Chernoff
 from exactuary.kernels.float_claims import FloatClaims, Unfit
-from exactuary.kernels.scaled import Scaled
+from exactuary.kernels.scaled import Scaled, Wholes
 
 _LOOSENESS = 40
 """Bits allowed for how far Chernoff's bound may lie above the tail, and for summing it."""
 
 _EXTENSION = 32
 """A row is made at most this many times as long to sum its tail. Beyond that, balls cost less."""
+
+_FAR = 1 << 14
+"""From this amount on, it is worth asking whether the cdf is 1 to within a rounding."""
 
 
 class FloatTable:
@@ -40,6 +43,15 @@ class FloatTable:
         if quantity == "cdf":
             return self._pmf(size).cumulative()
         return self._tail(quantity, size)
+
+    def cdf_at(self, ks: Wholes) -> Scaled:
+        """The cdf at these points. Where Chernoff's bound makes it 1, it needs no row."""
+        last = int(ks.max())
+        if last < _FAR or last <= (reach := self._chernoff.reach(64)):
+            return self.column("cdf", last + 1)[ks]
+        size = int(ks.max(where=ks <= reach, initial=0)) + 1
+        nearly_one = Scaled.constant(1 - self._chernoff.remainders(int(reach))[0])
+        return self.column("cdf", size).then(nearly_one)[np.minimum(ks, size)]
 
     def _pmf(self, size: int) -> Scaled:
         if size > _limits.POINTS:

@@ -102,7 +102,7 @@ class AggregateLaw(LatticeLaw):
         The parts have at most three roundings. A point that does not fit gets the cell -1.
         """
         if at.whole is not None and self._unit == 1:
-            return at.whole, np.zeros(len(at))
+            return at.whole, np.broadcast_to(0.0, len(at))
         if (whole := self._whole_cells(at)) is not None:
             unit = int(self._unit.p)
             return whole[0], -whole[1] % unit / float(unit)
@@ -116,6 +116,8 @@ class AggregateLaw(LatticeLaw):
 
     def _float_column(self, quantity: str, ks: Wholes, gaps: Floats, table: FloatTable) -> Scaled:
         """SL(k + t) = SL(k + 1) + (1 - t) sf(k) for 0 < t < 1."""
+        if quantity == "cdf":
+            return table.cdf_at(ks)
         size = int(ks.max()) + 1
         if quantity != "stop-loss":
             column = table.column(quantity, size)
@@ -172,7 +174,7 @@ class AggregateLaw(LatticeLaw):
 
     def _details(self, quantity: str, at: Points | None, goal: Goal) -> list[dict[str, str]] | None:
         """Under `exact`, each value as a rational plus a rational multiple of f(0)."""
-        if not goal.exact or at is None or quantity not in _AT_AMOUNTS:
+        if not goal.exact or not at or quantity not in _AT_AMOUNTS:
             return None
         ratios = self._exact_ratios()
         try:

@@ -18,7 +18,7 @@ from exactuary.arithmetic.values import NotRational, Value, ball
 from exactuary.certified.loop import Work
 from exactuary.kernels.divisible import Divisible, Source, exponent_term
 from exactuary.kernels.factorials import power
-from exactuary.kernels.float_claims import FloatClaims, FloatSource, Weights
+from exactuary.kernels.float_claims import MOST_WEIGHTS, FloatClaims, FloatSource, Unfit, Weights
 from exactuary.laws.aggregate import AggregateLaw, cheaply
 from exactuary.laws.request import Method
 from exactuary.recursions import predictive
@@ -87,6 +87,8 @@ class GammaMixedLaw(AggregateLaw):
         return Divisible(self._sources(work), fmpq(1), fmpq(1))
 
     def _float_claims(self, work: Work) -> FloatClaims:
+        if sum(max(source.weights) for source in self._layout) > MOST_WEIGHTS:
+            raise Unfit
         law = self._series(work)
         sources = [FloatSource(Weights.of_values(s.weights), s.shape) for s in law.sources]
         return FloatClaims(sources, law.f0, law.scale)
