@@ -1,5 +1,6 @@
 import math
 from fractions import Fraction
+from unittest.mock import patch
 
 import pytest
 
@@ -60,3 +61,28 @@ def test_what_needs_no_lattice_has_all_its_digits():
     assert float(law.tvar("0.2", digits=15)) == pytest.approx(float(law.mean()) / 0.8, rel=1e-15)
     assert bracketed(ex.Binomial(3, 1)).sf(0).exact == 1
     assert law.methods == () and "continuous" in law.notes[0]
+
+
+def test_a_tolerance_below_the_range_of_a_float_is_undecided():
+    assert bracketed(ex.Poisson(2), limit=20).cdf(7, rtol="1e-400").status == "undecided"
+
+
+@pytest.mark.parametrize("quantity", ["cdf", "sf", "stop-loss", "quantile", "tvar"])
+def test_a_needlessly_fine_unit_is_not_used(quantity):
+    law = bracketed(ex.Geometric("1/4"), unit="1/4000")
+    points = [0.3, 0.5, 0.99] if quantity in ("quantile", "tvar") else [0.3, 20, 130.5]
+    with patch.object(Bracket, "_spans", autospec=True, side_effect=Bracket._spans) as spans:
+        results = law.compute(quantity, points)
+    for x, result in zip(points, results, strict=True):
+        assert result.lower <= geometric_sum(quantity, x) <= result.upper
+        assert result.status == "enclosed"
+    assert max(call.args[4] for call in spans.call_args_list) < 40_000
+
+
+def test_quantiles_far_apart_each_get_their_own_lattice():
+    """One claim, with P(Y > x) = (1 + x / 3)^(-1/2)."""
+    severity = {"family": "pareto", "shape": 0.5, "scale": 3, "discretize": "bracket"}
+    law = ex.Compound(ex.Discrete([0, 1]), severity | {"limit": 10**6})
+    results = law.quantile(["0.5", "0.9", "0.99", "0.999"])
+    for result, truth in zip(results, [9, 297, 29_997, 10**6], strict=True):
+        assert result.lower <= truth <= result.upper <= 1.01 * float(result.lower)

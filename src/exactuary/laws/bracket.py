@@ -8,6 +8,7 @@ second order in the unit. docs/bounds/claims.md has the proofs.
 
 import math
 from collections.abc import Sequence
+from typing import TypeGuard
 
 from flint import arb, fmpq
 
@@ -33,7 +34,13 @@ _MOST_STEPS = 1 << 18
 """The unit is divided only while the severity and the amounts stay within this many steps. A count
 with a greatest value has no binary64 kernel, and keeps the amounts within `_MOST_CELLS` too."""
 
+_FIRST_CELLS = 1 << 11
+"""A severity with over four times as many steps is first tried on this many."""
+
 _ON_LATTICE = Goal(9, fmpq(1, 10**7))
+
+_Found = dict[int, tuple[int, Enclosure]]
+"""For each point, into how many parts its last lattice divided the limit, and what that gave."""
 
 
 class Bracket:
@@ -41,48 +48,71 @@ class Bracket:
 
     def __init__(self, law: LatticeLaw, frequency: CountLaw, severity: Capped) -> None:
         self._law, self._frequency, self._severity = law, frequency, severity
+        self._limit = law._unit * severity.most
 
     def evaluate(self, quantity: str, at: Points, work: Work) -> Sequence[Enclosure]:
-        """The unit is divided until the goal is met, where a lattice that is in reach would do."""
+        """Coarser lattices if the law's own is dear, then its own, and then finer ones."""
         if quantity == "pmf":
             return [self._atom(x, work) for x in at]
         if work.exact:
             raise NotRational
         work.afford(40 * len(at), len(at))
-        goal = work.goal
-        wanted = float(goal.rtol or fmpq(1, 10 ** (min(goal.digits, 20) + 1)))
-        parts = 1
-        found = dict(enumerate(self._spans(quantity, at, parts, work)))
+        own, rest = self._severity.most, list(range(len(at)))
+        found: _Found = {}
+        cells = self._cells(own, _farthest(quantity, max(at), None))
+        if cells > 4 * _FIRST_CELLS:
+            self._try(quantity, at, rest, _FIRST_CELLS * own // cells, found, work)
+            self._refine(quantity, at, own // 2, found, work)
+            rest = [i for i in rest if _is_open(found[i][1], work.goal)]
+        if rest:
+            self._try(quantity, at, rest, own, found, work)
+            self._refine(quantity, at, math.inf, found, work)
+        return [x for _, x in found.values()]
+
+    def _refine(self, quantity: str, at: Points, most: float, found: _Found, work: Work) -> None:
+        """Try finer lattices, of up to `most` parts, where one that is in reach would do."""
+        goal, own = work.goal, self._severity.most
+        wanted = max(float(goal.rtol or fmpq(1, 10 ** (goal.digits + 1))), 1e-21)
         for _ in range(1 if self._law._inexact else 3):  # no unit narrows an interval
             ranges = {
                 i: (parts * _refinement(quantity, x, wanted), self._finest(quantity, at[i], x))
-                for i, x in found.items()
-                if isinstance(x, Span) and not goal.met(x)
+                for i, (parts, x) in found.items()
+                if _is_open(x, goal)
             }
-            needs = [need for need, finest in ranges.values() if need <= finest]
+            needs = [need for need, finest in ranges.values() if need <= min(finest, most)]
             if not needs:
                 break
-            parts = math.ceil(max(needs))
-            chosen = [i for i, (need, finest) in ranges.items() if need <= parts <= finest + 1]
-            found |= zip(chosen, self._spans(quantity, at.take(chosen), parts, work), strict=True)
-        return list(found.values())
+            need = max(needs)
+            chosen = [i for i, (least, finest) in ranges.items() if least <= need <= finest]
+            parts = math.ceil(need) if need < own else own * math.ceil(need / own)
+            self._try(quantity, at, chosen, parts, found, work)
 
-    def _cells(self, quantity: str, farthest: fmpq) -> int:
-        """The limit in units. The cdf at x is the same for every limit above x."""
-        if quantity not in ("cdf", "sf"):
-            return self._severity.most
-        return max(1, min(self._severity.most, int((farthest / self._law._unit).floor()) + 1))
+    def _try(
+        self, quantity: str, at: Points, chosen: list[int], parts: int, found: _Found, work: Work
+    ) -> None:
+        before = (_farthest(quantity, at[i], found[i][1] if i in found else None) for i in chosen)
+        cells = max(self._cells(parts, farthest) for farthest in before)
+        spans = self._spans(quantity, at.take(chosen), self._limit / parts, cells, work)
+        found |= {i: (parts, x) for i, x in zip(chosen, spans, strict=True)}
+
+    def _cells(self, parts: int, farthest: fmpq | None) -> int:
+        """The steps of severity that are needed. The cdf at x is the same for every limit above."""
+        if farthest is None:
+            return parts
+        return max(1, min(parts, int((farthest * parts / self._limit).floor()) + 1))
 
     def _finest(self, quantity: str, point: fmpq, span: Span) -> float:
-        """Into how many parts the unit may be divided for this point."""
+        """Into how many parts the limit may be divided for this point."""
         amount = span.upper if quantity in ("quantile", "tvar") else point
         steps = _MOST_STEPS if self._law._support()[1] is None else _MOST_CELLS
         reach = 1 + abs(float(ball(amount / self._law._unit)))
-        return min(_MOST_CELLS / self._cells(quantity, point), steps / reach)
+        own = self._severity.most
+        cells = self._cells(own, _farthest(quantity, point, span))
+        return own * min(_MOST_CELLS / cells, steps / reach)
 
     def _atom(self, x: fmpq, work: Work) -> Value:
         """The total is x with positive probability only if every claim reaches the limit."""
-        claims = x / (self._law._unit * self._severity.most)
+        claims = x / self._limit
         least, most = self._frequency._support()
         if claims.q != 1 or claims < least or (most is not None and claims > most):
             return fmpq(0)
@@ -95,27 +125,27 @@ class Bracket:
         return chance * power(self._severity.at_limit(work), k, work)
 
     def _ends(
-        self, method: str, parts: int, quantity: str, at: Points
+        self, method: str, unit: fmpq, cells: int, quantity: str, at: Points
     ) -> list[tuple[Value, Value]]:
-        """By the law that `method` makes on a unit `parts` times finer. The latest are kept."""
-        key = method, parts, self._cells(quantity, max(at))
+        """By the law that `method` makes, capped at `cells` units. The latest laws are kept."""
+        key = method, unit, cells
         kept: dict[object, LatticeLaw] = vars(self._law).setdefault("_lattices", {})
         if key not in kept:
             if len(kept) >= 6:
                 del kept[next(iter(kept))]
-            unit = self._law._unit
-            changes = {"discretize": method, "limit": key[2] * unit}
+            changes = {"discretize": method, "limit": cells * unit}
             severity = self._law._keys.severity.model_copy(update=changes)
-            kept[key] = type(self._law)(self._frequency, severity, unit / parts)
+            kept[key] = type(self._law)(self._frequency, severity, unit)
         return [result._ends for result in kept[key]._certify(quantity, at, _ON_LATTICE)]
 
-    def _spans(self, quantity: str, at: Points, parts: int, work: Work) -> list[Enclosure]:
+    def _spans(
+        self, quantity: str, at: Points, unit: fmpq, cells: int, work: Work
+    ) -> list[Enclosure]:
         is_premium = quantity in ("stop-loss", "tvar")
-        lesser = self._ends("down", parts, quantity, at)
-        greater = self._ends("unbiased" if is_premium else "up", parts, quantity, at)
+        lesser = self._ends("down", unit, cells, quantity, at)
+        greater = self._ends("unbiased" if is_premium else "up", unit, cells, quantity, at)
         if quantity == "cdf":
             lesser, greater = greater, lesser
-        unit = self._law._unit / parts
         reason = (
             f"the lattice laws on a unit of {show(unit)} are this far apart;"
             f" use a smaller unit{', narrower intervals' * self._law._inexact} or a wider rtol"
@@ -150,6 +180,17 @@ class Bracket:
         finite = all(ball(cell).is_finite() for cell in cells)
         mean = self._frequency._lattice_cumulants(1, work)[0]
         return (greatest if finite else arb(1)) * mean * unit / 4
+
+
+def _is_open(x: Enclosure, goal: Goal) -> TypeGuard[Span]:
+    return isinstance(x, Span) and not goal.met(x)
+
+
+def _farthest(quantity: str, point: fmpq, before: Enclosure | None) -> fmpq | None:
+    """An amount such that the cdf up to it settles the answer, if one is known."""
+    if quantity == "quantile" and isinstance(before, Span):
+        return before.upper if isinstance(before.upper, fmpq) else None
+    return point if quantity in ("cdf", "sf") else None
 
 
 def _refinement(quantity: str, span: Span, wanted: float) -> float:
