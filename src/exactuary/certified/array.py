@@ -43,8 +43,9 @@ class _Unrounded:
         if block is None:
             floats = np.empty(len(self))
         else:
+            exponent = np.clip(block.exponent, -4000, 4000).astype(np.int32)  # ldexp's fast loop
             with np.errstate(all="ignore"):
-                floats = np.ldexp(block.mantissa, np.clip(block.exponent, -4000, 4000))
+                floats = np.ldexp(block.mantissa, exponent)
         reasons = self.outcome.reasons
         for i, x in entries.items():
             # All of a decided ball gives the same float, and Arb rounds its midpoint correctly.

@@ -162,7 +162,7 @@ class _Loop:
     def refine(self) -> None:
         bits = self.goal.bits + self.problem.guard_bits()
         if bits > _limits.PRECISION:
-            raise LimitError(f"this needs more than the limit of {_limits.PRECISION:,} bits")
+            raise TooCostly(f"this needs more than the limit of {_limits.PRECISION:,} bits")
         self.ball_pass(bits)
         passes = 1
         while self.open:

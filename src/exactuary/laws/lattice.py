@@ -98,12 +98,18 @@ class LatticeLaw(Law):
         if self._quantities[quantity].at != "amount":
             return super()._default_points(quantity)
         last, note = self._support()[1], None
+        too_many = InputError(
+            f"this law spreads over more than {_DEFAULT_POINTS:,} amounts; choose some with --at"
+        )
         if last is None or last >= _DEFAULT_POINTS:
+            mean, sd = self._spread
+            if mean - sd >= _DEFAULT_POINTS:  # then so is the median, by Cantelli's inequality
+                raise too_many
             far = self.quantile("0.999999", rtol="1e-6").lower
             last = int((parse_rational(far) / self._unit).ceil())
             note = "the amounts stop at the 99.9999% quantile; give others with --at"
         if last >= _DEFAULT_POINTS:
-            raise InputError(f"this law spreads over {last + 1:,} amounts; choose some with --at")
+            raise too_many
         return [self._unit * k for k in range(last + 1)], note
 
     def _method_size(self, size: int) -> int:
