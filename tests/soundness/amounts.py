@@ -230,6 +230,21 @@ def individual(random):
     return on_lattice({"model": "individual", "policies": policies}, list(map(Fraction, pmf)), unit)
 
 
+def sparse_individual(random):
+    """Sums insured in whole currency, so that few points of the lattice can occur."""
+    policies, law = [], {0: Fraction(1)}
+    for _ in range(random.randint(2, 10)):
+        amount, q = random.randint(1, 10**7), chance(random)
+        policies.append({"amount": amount, "q": q})
+        law, before = Counter(), law
+        for total, p in before.items():
+            law[total] += p * (1 - q)
+            law[total + amount] += p * q
+    values = sorted(law)
+    model = {"model": "individual", "policies": policies}
+    return Truth(model, list(map(Fraction, values)), [law[x] for x in values], plain=False)
+
+
 def linear_combination(random):
     terms = [
         (random.randint(1, 4), random.choice(FREQUENCIES)(random, small=True))

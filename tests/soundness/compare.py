@@ -18,6 +18,7 @@ MAKERS = [
     *(counts.vasicek, amounts.compound, amounts.discretised, amounts.bracket, amounts.individual),
     *(amounts.poisson_gamma, amounts.creditrisk_plus, amounts.linear_combination, amounts.annuity),
     portfolios.many_lives,
+    amounts.sparse_individual,
 ]
 _REAL_KEYS = {"p", "q", "mean", "r", "alpha", "beta", "rho", "pd", "interest", "scale", "moments"}
 _REAL_KEYS |= {"qx", "income"}
@@ -60,7 +61,7 @@ def _options(random, law, truth):
     if law.model == "annuity-portfolio" and len(truth.values) > 300:
         options = {"rtol": Fraction(1, 10 ** random.randint(1, 3))}
     kind = random.random()
-    if kind < 0.35 and law.methods and (truth.mgf or len(truth.values) < 45):
+    if kind < 0.35 and truth.plain and law.methods and (truth.mgf or len(truth.values) < 45):
         arithmetic = random.choice([*CERTIFYING, "ball:24", "interval:24", "mpmath:24", "binary64"])
         return options | {"method": random.choice(law.methods), "arithmetic": arithmetic}
     if kind < 0.75:  # a narrow ball is where a bound that is too small shows

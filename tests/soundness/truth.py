@@ -51,6 +51,8 @@ class Truth:
     slack: Fraction = Fraction(0)
     mgf: object = None
     quantities: tuple = ("pmf", "cdf", "sf", "stop-loss", "quantile", "tvar", "moments")
+    plain: bool = True
+    """Whether its lattice is short enough for the plain recursions."""
 
     @cached_property
     def _cdf(self):
