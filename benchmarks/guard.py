@@ -1,21 +1,21 @@
 """Golden vectors and audits: the size of the suites, two workers, and the cost of an audit."""
 
-import os
+import compileall
 import subprocess
 import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import exactuary as ex
 from benchmarks.harness import Figure, alone, duration, seconds, versus
 from exactuary.guard import read_vectors
 
 
-def _command(*words):
-    """Wall time of the whole command, with bytecode cached as it is after an install."""
-    env = {key: x for key, x in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+def _command(*words, repeat=1):
+    """Wall time of the whole command."""
     line = [sys.executable, "-m", "exactuary", *map(str, words)]
-    return seconds(lambda: subprocess.run(line, check=True, capture_output=True, env=env), repeat=1)
+    return seconds(lambda: subprocess.run(line, check=True, capture_output=True), repeat)
 
 
 def _write_results(made, path):
@@ -54,12 +54,12 @@ def _growth(name, small, large):
 
 
 def run():
+    compileall.compile_dir(Path(ex.__file__).parent, quiet=1)  # as an install does
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         one, two, results = folder / "one.json", folder / "two.json", folder / "results.csv"
-        _command("audit", "--help")
-        serial = _command("vectors", "--suite", "all", "-o", one)
-        parallel = _command("vectors", "--suite", "all", "--jobs", 2, "-o", two)
+        serial = _command("vectors", "--suite", "all", "-o", one, repeat=2)
+        parallel = _command("vectors", "--suite", "all", "--jobs", 2, "-o", two, repeat=2)
         assert one.read_bytes() == two.read_bytes()
         made = read_vectors(one)
         yield Figure("Suite `all`", len(made), "cases", f"{len(made.groups)} models", 10_000)

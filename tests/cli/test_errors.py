@@ -89,3 +89,8 @@ def test_bad_requests_get_one_message_and_write_nothing(errors, words, message):
     done = errors(words)
     assert (done.exit_code, done.stdout) == (2, "") and message in done.stderr
     assert [path.name for path in Path().iterdir()] == ["small.toml"]
+
+
+def test_repeated_names_add_up(errors):
+    words = "--method first --method waring --arithmetic binary32 --arithmetic binary64"
+    assert len(json.loads(errors(f"{words} --format json").stdout)["runs"]) == 4

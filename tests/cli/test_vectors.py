@@ -31,7 +31,7 @@ def test_formats_and_check(run):
     assert "nearest" in run("vectors", *ASKED, "--format", "table").stdout
     for name in ("v.json", "v.csv"):
         assert run("vectors", *ASKED, "-o", name).exit_code == 0
-        assert run("vectors", "--check", name).stdout.startswith("OK: all 6 cases")
+        assert run("vectors", "--check", name).stdout.startswith("OK: 6 cases")
     assert Path("v.json").read_text() == printed.stdout
     assert sorted(os.listdir()) == ["v.csv", "v.json"]
 
@@ -86,3 +86,7 @@ def test_a_stopped_run_leaves_the_old_file_and_resumes(run, ending):
 def test_bad_input(run, words, message):
     found = run("vectors", *words, "-o", "out.json")
     assert found.exit_code == 2 and message in found.stderr and not os.listdir()
+
+
+def test_no_summary_of_a_command_is_cut_off(run):
+    assert "..." not in run("--help").stdout.partition("Commands:")[2]

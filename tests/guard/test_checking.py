@@ -5,8 +5,8 @@ import pytest
 from flint import fmpq
 
 import exactuary as ex
-from exactuary.guard import check, read_vectors, vectors
-from tests.guard.support import COINS, cases_of
+from exactuary.guard import audit, check, read_vectors, vectors
+from tests.guard.support import COINS, cases_of, coins
 
 
 def with_case(made, **fields):
@@ -58,3 +58,23 @@ def test_bounds_must_be_the_same_or_from_another_release_and_true():
 def test_no_cases_is_an_error():
     with pytest.raises(ex.InputError, match="no cases"):
         check(replace(vectors(COINS, quantities="mean"), groups=()))
+
+
+@pytest.mark.parametrize("form", ["to_json", "to_csv"])
+def test_a_lost_case_is_caught_and_an_audit_notes_it(tmp_path, form):
+    text = getattr(vectors(COINS, quantities="pmf"), form)()
+    lines = [line for line in text.splitlines(keepends=True) if "/pmf/1" not in line]
+    (path := tmp_path / "v.csv").write_text("".join(lines))
+    assert "count of 4, and hold 3" in check(path).wrong["count"]
+    (tmp_path / "r.csv").write_text(f"id,value\n{cases_of(read_vectors(path))[0].id},0.125\n")
+    for candidate in ({"function": coins}, {"results": tmp_path / "r.csv"}):
+        assert any("count of 4" in note for note in audit(path, **candidate).notes)
+    assert not check(replace(read_vectors(path), count=None)).wrong
+
+
+@pytest.mark.parametrize(
+    "fields", [{"down": "0x0.0p+1"}, {"flags": ("deep-tail",)}, {"flags": ("subnormal",)}]
+)
+def test_a_change_that_leaves_the_numbers_is_caught(fields):
+    made = vectors(ex.Poisson(mean=1000), quantities="pmf", at=0)
+    assert not check(made).wrong and check(with_case(made, **fields)).wrong

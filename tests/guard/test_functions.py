@@ -63,3 +63,14 @@ def test_a_named_function_may_print_and_crash(tmp_path, monkeypatch):
         audit(COINS, function="theirs.py:anser", quantities="mean")
     with pytest.raises(ex.InputError, match="needs MODULE:FUNCTION"):
         audit(COINS, function="theirs")
+
+
+def test_a_long_decimal_arrives_whole(tmp_path):
+    (tmp_path / "long.py").write_text(
+        "from decimal import Decimal\n"
+        "def answer(model, quantity, at):\n"
+        "    return Decimal('0.125' + '0' * 400 + str(at))\n"
+    )
+    name = f"{tmp_path / 'long.py'}:answer"
+    report = audit(COINS, function=name, quantities="pmf", at=[0, 3], printed=True)
+    assert [case.verdict for case in report.cases] == ["pass", "fail"]

@@ -46,3 +46,11 @@ def test_too_many_cases_or_none_are_refused(monkeypatch):
         vectors(COINS, **ASKED)
     with pytest.raises(ex.InputError, match="no cases"):
         vectors(COINS, quantities="pmf", at=[])
+
+
+def test_workers_get_the_farthest_points_first(monkeypatch):
+    sent, run = [], generating.as_finished
+    monkeypatch.setattr(generating, "as_finished", lambda f, t, **_: sent.extend(t) or run(f, t))
+    made = vectors(THIRD, COINS, quantities="pmf", jobs=2)
+    assert [len(task.asks["pmf"]) for task in sent] == [4, 2]
+    assert [len(group.cases) for group in made.groups] == [2, 4]

@@ -101,3 +101,9 @@ def test_the_examples_in_the_manual_work(tmp_path, monkeypatch, file, tool):
     made = vectors(*laws, quantities="pmf,mean", at="-1,0,2,150")
     report = audit(made, command="./answer" if tool == "cc" else f"Rscript {file}", rtol="1e-12")
     assert report.counts == {"pass": 4, "fail": 0, "undecided": 0, "unsupported": 11}
+
+
+def test_a_printed_tie_is_judged_by_its_digits_and_not_by_its_float(tmp_path):
+    # The truths are 0.125, 0.375, 0.375 and 0.125. The floats 0.12 and 0.38 lie outward.
+    command = program(tmp_path, "say(value=[0.12, 0.38, 0.37, 0.14][at])")
+    assert reasons(command, printed=True) == ["pass", "pass", "pass", "fail"]

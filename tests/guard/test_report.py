@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 import exactuary as ex
-from exactuary.guard import Unsupported, audit
-from tests.guard.support import SAMPLES, validate
+from exactuary.guard import Unsupported, audit, page
+from tests.guard.support import COINS, SAMPLES, validate
 
 HOSTILE = '=cmd()<script>alert("x")</script>]]>\x00\x1b'
 
@@ -66,3 +66,10 @@ def test_todays_audit_has_all_that_the_frozen_one_has(monkeypatch):
         assert old.keys() <= new.keys()
         assert all(new[key] == old[key] for key in ("id", "quantity", "at", "verdict", "got"))
         assert "enclosed" in old["flags"] or new["relative_error"] == old["relative_error"]
+
+
+def test_a_true_zero_does_not_squeeze_the_plot():
+    report = audit(COINS, function=lambda *_: 0.125, quantities="pmf", at=[0, 9])
+    sizes, remark = page._sizes(report.cases)
+    assert sizes == [pytest.approx(-0.903, abs=1e-3), -2] and "at 1e-2" in remark
+    assert page._sizes(report.cases[:1])[1] == ""

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactuary import InputError
+from exactuary.guard.answers import Answer
 from exactuary.guard.inputs import exactly
 from exactuary.guard.tolerance import Tolerance, at_position, position
 
@@ -29,7 +30,7 @@ def test_a_position_is_the_bit_pattern_of_a_float(wide, narrow):
 @given(RATIONALS, st.sampled_from(["0", "1/4", "1/2"]), st.sampled_from(["0", "1/6", "1"]))
 def test_the_windows_are_the_truths_that_the_definition_accepts(got, rtol, atol):
     windows = Tolerance.of(rtol, atol).windows(
-        fmpq(got.numerator, got.denominator), None, "binary64"
+        Answer(number=fmpq(got.numerator, got.denominator)), "binary64"
     )
     for k in range(-108, 109):
         truth = Fraction(k, 12)

@@ -3,11 +3,13 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
 
 from exactuary import InputError, LimitError
+from exactuary.certified import progress
 from exactuary.guard import workers
 from exactuary.guard.workers import as_finished, ordered_map
 from tests.guard.support import is_running, until
@@ -63,3 +65,21 @@ def test_no_worker_outlives_its_parent(tmp_path, ending):
         until(lambda: not any(is_running(path.stem) for path in tmp_path.glob("*.pid")))
     finally:
         parent.kill()
+
+
+def test_another_thread_rules_out_a_fork():
+    done = threading.Event()
+    threading.Thread(target=done.wait).start()
+    try:
+        assert workers._start_method() == "spawn"
+        assert list(ordered_map(abs, [-1, -2], jobs=2)) == [1, 2]
+    finally:
+        done.set()
+
+
+def test_progress_starts_after_the_workers():
+    events = []
+    results = (events.append("result") or k for k in range(2))
+    with progress.listening(lambda items, label: events.append(label) or items):
+        assert list(workers.counted(results, "ab", "bar")) == [0, 1]
+    assert events == ["result", "bar", "result"]

@@ -47,3 +47,8 @@ def test_a_model_without_the_key_n():
     assert found[0]["proved_n"] == 3 and "at random" in found.notes[0]
     with pytest.raises(ex.InputError, match="no n to vary"):
         safe_n(ex.Poisson(mean=3))
+
+
+def test_the_least_dependence_of_the_moments_on_n_is_seen():
+    assert not horizons._Family(ex.Infectious(n=9, p="0.2", q="1e-30"), None)._nested
+    assert horizons._Family(ex.Vasicek(n=9, p="0.2", rho="0.1"), None)._nested

@@ -72,7 +72,9 @@ def command(
     reading: ReadOptions,
     **tolerances: Any,
 ) -> None:
-    """Judge a file of results, a Python function or a program against proved values.
+    """Judge results or code against proved values.
+
+    The candidate is a file of results, a Python function or a program.
 
     \b
     Examples:

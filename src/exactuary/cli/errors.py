@@ -13,7 +13,7 @@ from exactuary.cli.output import emit, format_for, json_text, note, output_optio
 from exactuary.cli.plots import plot_option
 from exactuary.cli.plots_errors import plot_digits, plot_errors, plot_figures, plot_gains
 from exactuary.cli.reading import load_model, reading_options
-from exactuary.cli.vectors import worker_options
+from exactuary.cli.vectors import names_option, worker_options
 from exactuary.files.options import ReadOptions
 from exactuary.laws.base import Law
 from exactuary.laws.lattice import LatticeLaw
@@ -46,10 +46,9 @@ _QUESTIONS = {
 
 @click.command("errors")
 @click.argument("model")
-@click.option("--method", metavar="NAMES", help="Methods, with commas.  [default: all]")
-@click.option(
+@names_option("--method", help="Methods, with commas.  [default: all]")
+@names_option(
     "--arithmetic",
-    metavar="NAMES",
     help="binary16, bfloat16, binary32, binary64, binary128, mpfr:BITS, ball:BITS, interval:BITS"
     " or mpmath:BITS, with commas.  [default: binary64]",
 )

@@ -29,7 +29,9 @@ def command(
     format: str | None,
     output: Path | None,
 ) -> None:
-    """Audit the installed SciPy, actuar and fast-poibin against a suite, at a relative 1e-9.
+    """Audit the installed SciPy, actuar and fast-poibin.
+
+    Each is judged against a suite, at a relative 1e-9.
 
     \b
     Example:

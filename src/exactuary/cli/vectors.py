@@ -27,20 +27,23 @@ def worker_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return jobs(scheduler(command))
 
 
+def names_option(*flags: str, help: str) -> Callable[..., Any]:
+    """An option for names with commas. Repeating it adds to them."""
+    return click.option(
+        *flags,
+        multiple=True,
+        metavar="NAMES",
+        callback=lambda _, __, names: ",".join(names) if names else None,
+        help=help,
+    )
+
+
 def case_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """`--suite`, `-q`, `--at` and `--type`."""
     for option in (
         click.option("--type", type=click.Choice(list(BINARY)), help="[default: binary64]"),
         click.option("--at", metavar="POINTS", help="Points and ranges, such as 0,5,10:40:10."),
-        click.option(
-            "-q",
-            "--quantity",
-            "quantities",
-            multiple=True,
-            metavar="NAMES",
-            callback=lambda _, __, names: ",".join(names) if names else None,
-            help="Quantities, such as pmf,sf.",
-        ),
+        names_option("-q", "--quantity", "quantities", help="Quantities, such as pmf,sf."),
         click.option("--suite", type=click.Choice(SUITES), help="A named suite, for no MODEL."),
     ):
         command = option(command)
@@ -72,7 +75,7 @@ def command(
     output: Path | None,
     reading: ReadOptions,
 ) -> None:
-    """Write reference values for testing floating-point code in any language.
+    """Write reference values to test floating-point code.
 
     \b
     Examples:
@@ -127,6 +130,10 @@ def _table(made: Vectors) -> str:
     return out.table_text(["id", "value", "nearest", "flags"], rows)
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def _check(path: str, jobs: int, scheduler: str | None, output: Path | None) -> None:
     stored = read_vectors(path)
     try:
@@ -134,13 +141,13 @@ def _check(path: str, jobs: int, scheduler: str | None, output: Path | None) -> 
             found = checking.check(stored, jobs=jobs, scheduler=scheduler)
     except InputError as error:
         raise error.within(path) from None
-    lines = []
+    lines, total = [], _counted(len(stored), "case")
     for word, cases in (("WRONG", found.wrong), ("UNDECIDED", found.undecided)):
         if cases:
-            lines.append(f"{word}: {len(cases):,} of {len(stored):,} cases")
+            lines.append(f"{word}: {_counted(len(cases), 'finding')} in {total}")
             lines.append(out.table_text(["id", "finding"], list(cases.items())[:_LISTED]) + "\n")
     rows = [[f"{count:,}", route] for route, count in found.routes.items()]
-    lines = lines or [f"OK: all {len(stored):,} cases are confirmed"]
+    lines = lines or [f"OK: {total} confirmed"]
     out.emit("\n".join([*lines, out.table_text(["cases", "recomputed by"], rows, {0})]), output)
     if found.wrong or found.undecided:
         click.get_current_context().exit(out.AUDIT_FAILED if found.wrong else out.UNDECIDED)

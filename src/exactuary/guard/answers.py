@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -34,6 +34,8 @@ class Answer:
     """The unit of the last digit, if the number came as a decimal."""
     problem: str | None = None
     unsupported: bool = False
+    decimal: fmpq | None = None
+    """The number in print, where `number` is the float that it stands for."""
 
 
 def failure(problem: str, text: str | None = None) -> Answer:
@@ -132,5 +134,5 @@ def from_reply(reply: dict[str, Any]) -> Answer:
     value = reply.get("value")
     answer = from_value(value)
     if isinstance(value, _Number) and answer.number is not None and math.isfinite(float(value)):
-        return Answer(answer.text, parse_rational(float(value)), answer.last_place)
+        return replace(answer, number=parse_rational(float(value)), decimal=answer.number)
     return answer

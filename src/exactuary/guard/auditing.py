@@ -67,6 +67,8 @@ class Sitting:
 
     def take(self, made: Vectors, quantities: str | Sequence[str] | None = None) -> None:
         self.type, self.flags, self.groups = made.type, dict(made.flags), made.groups
+        if miscount := made._miscount():
+            self.notes.append(miscount)
         if quantities is not None:
             names = names_of(quantities)
             for name in set(names) - {c.quantity for g in made.groups for c in g.cases}:
@@ -275,7 +277,8 @@ def of_results(
             raise InputError("an approximation needs a model, not vectors")
         sitting.take(source, quantities)
         known = {case.id for group in source.groups for case in group.cases}
-        sitting.answers, sitting.notes = read_by_id(path, reading, known)
+        sitting.answers, notes = read_by_id(path, reading, known)
+        sitting.notes += notes
     else:
         figures, sitting.notes = read_figures(path, reading, source)
         if quantities is not None:

@@ -13,14 +13,14 @@ from exactuary._errors import InputError, LimitError
 from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.rational import RATIONAL
-from exactuary.certified import progress
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.certified.numbers import parse_rational
 from exactuary.guard.cases import DIGITS, Case, Group
 from exactuary.guard.certifying import Ends, Point, is_settled, make_case, settle
+from exactuary.guard.flags import OF_VALUES
 from exactuary.guard.inputs import checksum, round_point
 from exactuary.guard.vector_files import Vectors, read_vectors
-from exactuary.guard.workers import as_finished
+from exactuary.guard.workers import as_finished, counted
 from exactuary.laws.base import Law
 from exactuary.laws.lattice import LatticeLaw
 from exactuary.laws.request import Method
@@ -54,8 +54,10 @@ def check(
     ours = vectors.generator == f"exactuary {exactuary.__version__}"
     tasks = [(group, vectors.type, ours) for group in vectors.groups]
     with closing(as_finished(_check_group, tasks, jobs=jobs, scheduler=scheduler)) as finished:
-        done = dict(x for _, x in zip(progress.track(tasks, "models"), finished, strict=True))
+        done = dict(counted(finished, tasks, "models"))
     parts = [done[i] for i in range(len(tasks))]
+    if miscount := vectors._miscount():
+        parts.insert(0, Check({"count": miscount}, {}, {}))
     return Check(
         {id: why for part in parts for id, why in part.wrong.items()},
         {id: why for part in parts for id, why in part.undecided.items()},
@@ -80,10 +82,12 @@ def _check_group(task: tuple[Group, str, bool]) -> Check:
         for route, case, ends in _recompute(law, quantity, points, type):
             found.routes[route] += 1
             fresh = make_case(case.id, quantity, points[case], ends, type)
-            if differences := _differences(case, fresh):
+            if differences := _differences(case, fresh, same_release):
                 word = "wrong" if same_release and route == _BOUNDS else _weigh(case, fresh, ends)
                 if word is not None:
                     getattr(found, word)[case.id] = differences
+            elif same_release and (odd := (set(case.flags) & OF_VALUES) ^ set(fresh.flags)):
+                found.wrong[case.id] = f"its flags differ in {', '.join(sorted(odd))}"
     return found
 
 
@@ -197,10 +201,10 @@ def _bits(law: Law, method: Method, case: Case, at: Point, family: str) -> int:
     return bits
 
 
-def _differences(case: Case, fresh: Case) -> str:
+def _differences(case: Case, fresh: Case, same_release: bool) -> str:
     def number(name: str, text: str | None) -> object:
-        if text is None:
-            return None
+        if text is None or same_release:  # another may spell a number in another way
+            return text
         return float.fromhex(text) if name in ("nearest", "down", "up") else Decimal(text)
 
     return "; ".join(

@@ -39,6 +39,8 @@ FLAGS = {
     "underflow": "The value is not 0, but its nearest float is.",
 }
 
+OF_VALUES = frozenset(("deep-tail", "enclosed", "exact-zero", "overflow", "subnormal", "underflow"))
+
 _TAILS = ("pmf", "cdf", "sf", "stop-loss")
 
 

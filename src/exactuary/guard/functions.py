@@ -13,6 +13,7 @@ from functools import reduce
 from typing import Any, TextIO, TypeAlias
 
 from exactuary._errors import InputError, quote
+from exactuary.certified.rounding import round_decimal
 from exactuary.guard.answers import Answer, Unsupported, failure, from_value, unsupported
 
 Function: TypeAlias = Callable[[dict[str, Any], str, Any], object]
@@ -101,9 +102,14 @@ def _reply(answer: Answer) -> dict[str, str | None]:
         return {"unsupported": answer.problem}
     if answer.text is None:
         return {"error": answer.problem}
-    if answer.number is None or answer.last_place is not None:
-        return {"value": answer.text}
     number = answer.number
+    if number is None:
+        return {"value": answer.text}
+    if answer.last_place is not None:
+        if not answer.text.endswith("..."):
+            return {"value": answer.text}
+        unit = round_decimal(answer.last_place, 1).adjusted()  # the text was cut short for show
+        return {"value": f"{number / answer.last_place}e{unit}"}
     exponent = number.q.bit_length() - 1
     return {"value": f"{int(number.p):#x}p-{exponent}" if number.q == 2**exponent else str(number)}
 

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+from flint import fmpq
 
 import exactuary
 from exactuary._errors import InputError, LimitError, unknown
-from exactuary.certified import progress
 from exactuary.files.models import load
 from exactuary.files.options import ReadOptions
 from exactuary.guard.cases import Case, Group
@@ -19,7 +20,7 @@ from exactuary.guard.inputs import check_type, checksum, round_model, round_poin
 from exactuary.guard.resuming import Checkpoints
 from exactuary.guard.suites import Entry, entries
 from exactuary.guard.vector_files import Vectors
-from exactuary.guard.workers import as_finished
+from exactuary.guard.workers import as_finished, counted
 from exactuary.laws.base import Law, from_dict
 
 MOST_CASES = 2_000_000
@@ -138,9 +139,11 @@ def run(
         raise InputError("there are no cases; name some quantities and points")
     done = {i: g for i, task in enumerate(tasks) if checkpoints and (g := checkpoints.get(task))}
     left = [i for i in range(len(tasks)) if i not in done]
+    if jobs != 1 or scheduler is not None:  # a long task that starts last leaves workers idle
+        left.sort(key=lambda i: _reach(tasks[i]), reverse=True)
     finished = as_finished(make_group, [tasks[i] for i in left], jobs=jobs, scheduler=scheduler)
     with closing(finished):
-        for _, (position, group) in zip(progress.track(left, "models"), finished, strict=True):
+        for position, group in counted(finished, left, "models"):
             done[left[position]] = group
             if checkpoints:
                 checkpoints.put(tasks[left[position]], group)
@@ -150,7 +153,13 @@ def run(
         groups.setdefault(done[i].id, done[i])
     used = {flag for group in groups.values() for case in group.cases for flag in case.flags}
     explained = {flag: FLAGS[flag] for flag in sorted(used)}
-    return Vectors(type, tuple(groups.values()), explained, f"exactuary {exactuary.__version__}")
+    made = Vectors(type, tuple(groups.values()), explained, f"exactuary {exactuary.__version__}")
+    return replace(made, count=len(made))
+
+
+def _reach(task: Task) -> fmpq:
+    """A guess at the cost: the longest rows are those that lead to the farthest points."""
+    return max((x for at in task.asks.values() for x in at if x is not None), default=fmpq(0))
 
 
 def make_group(task: Task) -> Group:

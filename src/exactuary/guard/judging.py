@@ -80,7 +80,7 @@ def judge(
     cases = group.cases
     ends = [case._bounds() for case in cases]
     windows = {
-        i: tolerance.windows(answer.number, answer.last_place, type, all(map(is_zero, ends[i])))
+        i: tolerance.windows(answer, type, all(map(is_zero, ends[i])))
         for i, answer in enumerate(answers)
         if answer.number is not None
     }

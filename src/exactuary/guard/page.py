@@ -22,6 +22,7 @@ from exactuary.guard.report import Audit, tally
 _HEX = re.compile(r'"(-?0x[01]\.[0-9a-f]{1,13}p(?:-[0-9]{1,4}|\+[0-9]{1,3}))"')
 _WORST = 15
 _LISTED = 2000
+_UNDERFLOW = -324
 _BEST, _WILD = -17, 3
 """The powers of ten at which the plot cuts errors off."""
 _STYLES = {"pass": ("#2a7ab0", "o"), "undecided": ("#c98a00", "s"), "fail": ("#c8321f", "x")}
@@ -72,11 +73,20 @@ def _places(cases: Sequence[Verdict], single: bool) -> tuple[list[float], str]:
     return [i + 1.0 for i in range(len(cases))], "case, in the order of the audit"
 
 
+def _sizes(cases: Sequence[Verdict]) -> tuple[list[float], str]:
+    """log10 of each truth. One that is too small for any float goes just left of the others."""
+    sizes = [min(_log10(case.reference), 310) for case in cases]
+    least = min((size for size in sizes if size > _UNDERFLOW), default=0)
+    edge = math.floor(least - abs(least) / 20) - 1
+    remark = f" (0 and underflow at 1e{edge})" if min(sizes) < edge else ""
+    return [max(size, edge) for size in sizes], remark
+
+
 def _plot(audit: Audit) -> bytes:
     cases = [case for case in audit.cases if case.verdict in _STYLES]
     places, label = _places(cases, len(audit.models) == 1)
     heights = list(map(_height, cases))
-    sizes = [min(max(_log10(case.reference), -330), 310) for case in cases]
+    sizes, remark = _sizes(cases)
     figure = Figure(figsize=(10.5, 3.8), layout="constrained")
     left, right = figure.subplots(1, 2, sharey=True)
     area = 18 if len(cases) < 500 else 5
@@ -89,7 +99,7 @@ def _plot(audit: Audit) -> bytes:
     left.set(xlabel=label, ylabel="relative error", ylim=(_BEST - 0.8, _WILD + 0.8))
     ticks = {_BEST: "\u22641e-17", **{k: f"1e{k}" for k in range(-15, 0, 3)}, 0: "1"}
     left.set_yticks([*ticks, _WILD], [*ticks.values(), "\u22651e3, or\nno number"])
-    right.set_xlabel("size of the true value (0 and underflow at 1e-330)")
+    right.set_xlabel(f"size of the true value{remark}")
     right.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     right.xaxis.set_major_formatter(
         FuncFormatter(lambda k, _: f"1e{k:g}" if k % 1 == 0 else f"{10**k:.3g}")

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import exactuary
 from exactuary._errors import InputError
-from exactuary.files.writing import write_text
 from exactuary.guard.cases import Group
 from exactuary.guard.vector_files import group_entry, read_group
 
@@ -32,20 +31,18 @@ class Checkpoints:
         return None
 
     def put(self, task: object, group: Group) -> None:
+        """It does not wait for the disk: the digest exposes a file that is not whole."""
+        text = json.dumps(group_entry(group))
         try:
             self.folder.mkdir(exist_ok=True)
+            self._path(task).write_text(f"{_digest(text)}\n{text}")
         except OSError as error:
-            raise InputError(f"cannot be made: {error.strerror}", str(self.folder)) from None
-        text = json.dumps(group_entry(group))
-        write_text(self._path(task), f"{_digest(text)}\n{text}")
+            raise InputError(f"cannot be written: {error.strerror}", str(self.folder)) from None
 
     def clear(self) -> None:
         """Remove our files, and the folder if they were all that it held."""
         with suppress(OSError):
-            for path in (
-                *self.folder.glob(f"*{_ENDING}"),
-                *self.folder.glob(f".*{_ENDING}.*.part"),
-            ):
+            for path in list(self.folder.glob(f"*{_ENDING}")):
                 path.unlink()
             self.folder.rmdir()
 

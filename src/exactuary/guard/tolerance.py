@@ -15,6 +15,7 @@ from exactuary._errors import InputError
 from exactuary.arithmetic.values import magnitude
 from exactuary.certified.numbers import parse_rational, show
 from exactuary.certified.rounding import BINARY, round_binary, round_decimal
+from exactuary.guard.answers import Answer
 from exactuary.guard.flags import least_normal
 from exactuary.guard.inputs import exactly
 
@@ -48,10 +49,11 @@ class Tolerance:
         parts = [form.format(_short(size)) for form, size in sizes if size is not None]
         return " or ".join(parts + ["half a unit in the last digit"] * self.printed)
 
-    def windows(
-        self, got: fmpq, last_place: fmpq | None, type: str, zero: bool = False
-    ) -> list[Window]:
+    def windows(self, answer: Answer, type: str, zero: bool = False) -> list[Window]:
         """Disjoint closed intervals, in rising order. A truth that is `zero` cannot underflow."""
+        got, last_place = answer.number, answer.last_place
+        if got is None:
+            return []
         found = [(got, got)]
         if self.rtol is not None:
             near, far = got / (1 + self.rtol), got / (1 - self.rtol)
@@ -59,7 +61,8 @@ class Tolerance:
         if self.atol is not None:
             found.append((got - self.atol, got + self.atol))
         if self.printed and last_place is not None:
-            found.append((got - last_place / 2, got + last_place / 2))
+            shown = got if answer.decimal is None else answer.decimal
+            found.append((shown - last_place / 2, shown + last_place / 2))
         stored = round_binary(got, "nearest", type)
         if math.isfinite(stored) and (ulps := self._ulps(got, stored, type, zero)) is not None:
             place = position(exactly(stored), type)

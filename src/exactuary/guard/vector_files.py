@@ -25,6 +25,8 @@ _HEX = re.compile(
     r"-?(?:0x[01](?:\.[0-9a-f]{1,13})?p(?:-\d{1,4}|\+?\d{1,3}|\+?10[01]\d|\+?102[0-3])|inf)"
 )
 _ANY = re.compile(r".+", re.S)
+_COUNT = re.compile(r"\d{1,12}", re.A)
+_HEAD = ("type", "generator", "count")
 _FIELDS = ("id", "quantity", "at", "value", "nearest", "down", "up", "lower", "upper")
 _COLUMNS = (*_FIELDS, "flags", "type", "group", "model", "checksum", "generator", "explanation")
 
@@ -37,10 +39,17 @@ class Vectors:
     groups: tuple[Group, ...] = field(repr=False)
     flags: Mapping[str, str] = field(repr=False)
     generator: str | None = None
+    count: int | None = None
+    """How many cases were generated. It tells whether some have been lost since."""
 
     def __len__(self) -> int:
         """The number of cases."""
         return sum(len(group.cases) for group in self.groups)
+
+    def _miscount(self) -> str | None:
+        if self.count in (None, len(self)):
+            return None
+        return f"the vectors were generated with a count of {self.count:,}, and hold {len(self):,}"
 
     def to_json(self) -> str:
         """The file, with one line for each case."""
@@ -51,6 +60,7 @@ class Vectors:
             return f'  {json.dumps(entry)[:-1]}, "cases": [\n{cases}]}}'
 
         head = {"format": FORMAT, "type": self.type, "generator": self.generator}
+        head["count"] = None if self.count is None else str(self.count)
         start = json.dumps(_present(head) | {"flags": dict(self.flags)}, indent=1)[:-2]
         return f'{start},\n "groups": [\n' + ",\n".join(map(group_text, self.groups)) + "]}\n"
 
@@ -60,6 +70,7 @@ class Vectors:
         if sum(len(m) * len(g.cases) for m, g in zip(models, self.groups, strict=True)) > 1 << 29:
             raise LimitError("CSV repeats the model in each row, and this is too large; use JSON")
         unexplained = dict(self.flags)
+        count = {} if self.count is None else {"count": str(self.count)}
 
         def rows() -> Iterator[list[str]]:
             for group, model in zip(self.groups, models, strict=True):
@@ -69,9 +80,10 @@ class Vectors:
                         flag: unexplained.pop(flag) for flag in case.flags if flag in unexplained
                     }
                     own = [getattr(case, name) or "" for name in _FIELDS]
-                    yield [*own, " ".join(case.flags), *shared, json.dumps(new) if new else ""]
+                    explanation = json.dumps(new) if new else ""
+                    yield [*own, " ".join(case.flags), *shared, explanation, *count.values()]
 
-        return csv_text(_COLUMNS, rows())
+        return csv_text((*_COLUMNS, *count), rows())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file, whole or not at all: CSV if its name ends so, and otherwise JSON."""
@@ -141,7 +153,7 @@ def _from_csv(text: str) -> dict[str, Any]:
         if None in row or None in row.values():
             raise InputError("has too few or too many cells; is the file cut short?", place)
         name = row["group"]
-        for key in ((None, "type"), (None, "generator"), (name, "model"), (name, "checksum")):
+        for key in (*((None, key) for key in _HEAD), (name, "model"), (name, "checksum")):
             if seen.setdefault(key, row.get(key[1])) != row.get(key[1]):
                 raise InputError(f"its {key[1]} differs from that of the rows before", place)
         if name not in groups:
@@ -150,7 +162,7 @@ def _from_csv(text: str) -> dict[str, Any]:
         case = {key: row.get(key) or None for key in _FIELDS}
         groups[name]["cases"].append(case | {"flags": row.get("flags", "").split()})
         document["flags"] |= _typed(json.loads(row.get("explanation") or "{}"), dict, place)
-        document |= {"type": row["type"], "generator": row.get("generator") or None}
+        document |= {key: row.get(key) or None for key in _HEAD}
     return {"type": "binary64"} | document | {"groups": list(groups.values())}
 
 
@@ -168,7 +180,9 @@ def _from_document(document: dict[str, Any]) -> Vectors:
     flags = _typed(document.get("flags", {}), dict, "flags")
     explained = {flag: _typed(text, str, "flags") for flag, text in sorted(flags.items())}
     generator = _field(document, "generator", _ANY, needed=False)
-    return Vectors(check_type(document.get("type")), groups, explained, generator)
+    count = _field(document, "count", _COUNT, needed=False)
+    type = check_type(document.get("type"))
+    return Vectors(type, groups, explained, generator, count and int(count))
 
 
 def read_group(entry: Any, place: str) -> Group:
@@ -209,7 +223,7 @@ def _field(entry: Mapping[str, Any], key: str, form: re.Pattern[str], needed: bo
     if value is None and needed:
         raise InputError(f"the key {key!r} is missing")
     if value is not None and not (isinstance(value, str) and form.fullmatch(value)):
-        kind = {_ANY: "text", _HEX: "a hex float"}.get(form, "a decimal")
+        kind = {_ANY: "text", _HEX: "a hex float", _COUNT: "a count"}.get(form, "a decimal")
         raise InputError(f"needs {kind} in quotes, not {quote(value)}", key)
     return value
 

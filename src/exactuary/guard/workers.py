@@ -4,20 +4,22 @@ The function must be importable, and its tasks, results and exceptions must pick
 """
 
 import ctypes
+import gc
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from itertools import islice
+from itertools import chain, islice
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 from exactuary._errors import InputError, LimitError, quote
+from exactuary.certified import progress
 from exactuary.certified.numbers import parse_whole
 
 Task = TypeVar("Task")
@@ -72,11 +74,23 @@ def as_finished(
     return ((index, function(task)) for index, task in enumerate(tasks))
 
 
+def counted(results: Iterator[Done], tasks: Collection[Any], label: str) -> Iterator[Done]:
+    """The results, with progress shown from the first on: a bar's thread would rule out a fork."""
+    first = list(islice(results, 1))
+    for _, result in zip(progress.track(tasks, label), chain(first, results), strict=True):
+        yield result
+
+
+def _start_method() -> Literal["fork", "spawn"]:
+    """A fork has nothing to import. It is safe only where no other thread can hold a lock."""
+    return "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
+
+
 def _in_processes(
     function: Callable[[Task], Done], tasks: Sequence[Task], jobs: int
 ) -> Generator[tuple[int, Done], None, None]:
     # The standard pools can neither interrupt a running task nor outlive a worker that aborts.
-    context = multiprocessing.get_context("spawn")
+    context: Any = multiprocessing.get_context(_start_method())
     workers: dict[Connection, BaseProcess] = {}
     running: dict[Connection, int] = {}
     waiting = enumerate(tasks)
@@ -126,7 +140,8 @@ def _holding_interrupts() -> Iterator[None]:
     if sys.platform == "win32":
         yield
         return
-    resource_tracker.ensure_running()  # starting it later would clear the mask
+    if _start_method() == "spawn":
+        resource_tracker.ensure_running()  # starting it later would clear the mask
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -140,7 +155,8 @@ def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
     assert parent is not None
     die_with_parent()
     threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
-    with suppress(EOFError, ConnectionError):
+    gc.freeze()  # collections would copy the pages that a fork shares
+    with suppress(EOFError, ConnectionError), progress.listening(lambda items, _: items):
         while True:
             task = pipe.recv()
             try:

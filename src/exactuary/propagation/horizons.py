@@ -154,8 +154,9 @@ class _Family:
         laws = [self._at(1), self._at(self.top)]
         ar = Ball(GUARD)
         with ar.active():
-            first = [ball(x._input_moments(ar, 1)[0]) for x in laws if isinstance(x, WaringLaw)]
-        return len(first) == 2 and first[0].overlaps(first[1])
+            first = [x._input_moments(ar, 1)[0] for x in laws if isinstance(x, WaringLaw)]
+            # Rationals subtract exactly, so the least dependence on n is seen.
+            return len(first) == 2 and bool(ball(first[0] - first[1]).contains(0))
 
 
 def _size_key(law: Law) -> tuple[str | None, int]:

@@ -9,8 +9,7 @@ from typing import Any
 from exactuary._errors import InputError, LimitError, quote
 from exactuary.certified.numbers import to_text
 from exactuary.certified.points import parse_points, parse_ranges
-from exactuary.certified.progress import track
-from exactuary.guard.workers import ordered_map
+from exactuary.guard.workers import counted, ordered_map
 from exactuary.laws.base import Law
 from exactuary.propagation.studies import study
 from exactuary.propagation.subjects import Model
@@ -60,7 +59,7 @@ def sweep(
     tables = ordered_map(_one, tasks, jobs=jobs, scheduler=scheduler)
     rows: list[Row] = []
     notes: list[str] = []
-    for point, table in zip(track(points, "sweep"), tables, strict=True):
+    for point, table in zip(points, counted(tables, points, "sweep"), strict=True):
         # A parameter that shares its name with a column, such as `size`, must not be hidden.
         named = {f"model.{key}" if key in table.columns else key: x for key, x in point.items()}
         rows += [named | row for row in table]
