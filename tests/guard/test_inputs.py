@@ -63,3 +63,8 @@ def test_a_candidate_gets_numbers_and_names_stay_names():
     numbers = as_numbers(model)
     assert numbers == {"p": [1.0], "unit": 500, "amount": 0.25, "sector": "1", "timing": "due"}
     assert (type(numbers["p"][0]), type(numbers["unit"])) == (float, int)
+
+
+def test_a_refusal_does_not_advise_digits_that_rounding_would_drop():
+    with pytest.raises(ex.InputError, match=r"after rounding .* possible up to n = 40$"):
+        round_model(ex.load("example:waring"), "binary64")

@@ -61,7 +61,8 @@ def round_model(law: Law, type: str) -> tuple[dict[str, Any], Law, list[str]]:
             _allow_rescaling(model)
             rounded = from_dict(model)
     except InputError as error:
-        cause = f"{error.cause} (after rounding the parameters to {type}, as code receives them)"
+        finding = error.cause.rpartition(". ")[0] or error.cause  # more digits are no remedy here
+        cause = f"after rounding the parameters to {type}, as code receives them, {finding}"
         raise InputError(cause, *error.place) from None
     return model, rounded, list(notes.values())
 
