@@ -29,7 +29,8 @@ def _tenfold(made):
         cases = tuple(replace(case, id=f"{k}.{case.id}") for case in group.cases)
         return replace(group, id=f"{k}.{group.id}", cases=cases)
 
-    return replace(made, groups=tuple(copy(g, k) for k in range(10) for g in made.groups))
+    groups = tuple(copy(group, k) for k in range(10) for group in made.groups)
+    return replace(made, groups=groups, count=10 * len(made))
 
 
 def _audit(made, folder):
