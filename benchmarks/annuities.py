@@ -10,7 +10,7 @@ from scipy import fft
 import exactuary as ex
 from benchmarks.harness import Figure, alone, seconds, versus
 from exactuary.files.tables import read_table
-from exactuary.laws.builtin_tables import BUILT_IN
+from exactuary.laws.annuities.builtin_tables import BUILT_IN
 
 TERMS = {"table": "gam-1951-male", "interest": "0.04", "payments_per_year": 12}
 LEVELS = ["0.9", "0.95", "0.99"]

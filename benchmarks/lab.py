@@ -3,7 +3,7 @@
 import exactuary as ex
 from benchmarks.harness import Figure, alone, duration, seconds
 from exactuary.arithmetic import named
-from exactuary.laws.waring_methods import SCHEMES
+from exactuary.laws.counts.waring_methods import SCHEMES
 from exactuary.propagation import RunningBound, needs, study
 from exactuary.propagation.targets import outputs
 

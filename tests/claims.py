@@ -10,8 +10,8 @@ import exactuary as ex
 from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.rational import RATIONAL
 from exactuary.certified.loop import Work
-from exactuary.kernels.divisible import Divisible, Source
-from exactuary.kernels.float_claims import FloatClaims, FloatSource, Weights
+from exactuary.kernels.claims.divisible import Divisible, Source
+from exactuary.kernels.claims.float_claims import FloatClaims, FloatSource, Weights
 from exactuary.recursions.predictive import positive_terms
 
 EXACT = Work(RATIONAL)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from hypothesis import strategies as st
 
 import exactuary as ex
-from exactuary.kernels.portfolio import Portfolio
+from exactuary.kernels.policies.portfolio import Portfolio
 from tests.support import inner_probabilities, probabilities, q
 
 

@@ -14,7 +14,7 @@ from exactuary import InputError
 from exactuary.arithmetic import named
 from exactuary.arithmetic.values import fraction
 from exactuary.files.life_tables import soa_folder
-from exactuary.laws.life_table import life_table
+from exactuary.laws.annuities.life_table import life_table
 
 REFUSALS = {
     "another content type": "it has the content type",

@@ -10,27 +10,27 @@ from exactuary.certified.array import ResultArray
 from exactuary.certified.result import Result
 from exactuary.files.models import load
 from exactuary.files.results import SavedResult, SavedResults, load_results, save_results
-from exactuary.laws.annuity import AnnuityPortfolio
+from exactuary.laws.annuities.portfolio import AnnuityPortfolio
+from exactuary.laws.approximations.cumulants import Cumulants
 from exactuary.laws.base import Law, from_dict
-from exactuary.laws.beta_binomial import BetaBinomial
-from exactuary.laws.binomial import Binomial
-from exactuary.laws.compound import Compound
-from exactuary.laws.creditrisk_plus import CreditRiskPlus
-from exactuary.laws.cumulants import Cumulants
-from exactuary.laws.discrete import Discrete
-from exactuary.laws.exchangeable import Exchangeable
-from exactuary.laws.hypergeometric import Hypergeometric
-from exactuary.laws.individual import Individual
-from exactuary.laws.infectious import Infectious
-from exactuary.laws.joint import Joint
-from exactuary.laws.linear_combination import LinearCombination
-from exactuary.laws.logarithmic import Logarithmic
-from exactuary.laws.mixed_binomial import MixedBinomial
-from exactuary.laws.negative_binomial import Geometric, NegativeBinomial
-from exactuary.laws.poisson import Poisson
-from exactuary.laws.poisson_binomial import PoissonBinomial
-from exactuary.laws.poisson_gamma import PoissonGamma
-from exactuary.laws.vasicek import Vasicek
+from exactuary.laws.claims.compound import Compound
+from exactuary.laws.claims.creditrisk_plus import CreditRiskPlus
+from exactuary.laws.claims.individual import Individual
+from exactuary.laws.claims.linear_combination import LinearCombination
+from exactuary.laws.claims.poisson_gamma import PoissonGamma
+from exactuary.laws.counts.beta_binomial import BetaBinomial
+from exactuary.laws.counts.binomial import Binomial
+from exactuary.laws.counts.discrete import Discrete
+from exactuary.laws.counts.exchangeable import Exchangeable
+from exactuary.laws.counts.hypergeometric import Hypergeometric
+from exactuary.laws.counts.infectious import Infectious
+from exactuary.laws.counts.joint import Joint
+from exactuary.laws.counts.logarithmic import Logarithmic
+from exactuary.laws.counts.mixed_binomial import MixedBinomial
+from exactuary.laws.counts.negative_binomial import Geometric, NegativeBinomial
+from exactuary.laws.counts.poisson import Poisson
+from exactuary.laws.counts.poisson_binomial import PoissonBinomial
+from exactuary.laws.counts.vasicek import Vasicek
 
 __version__ = "1.0.0"
 

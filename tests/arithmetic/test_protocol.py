@@ -105,3 +105,8 @@ def test_enclosures_hold_past_the_exponent_range_of_mpfr(name, exponent):
 def test_a_bad_name_is_refused(name):
     with pytest.raises(InputError):
         named(name)
+
+
+def test_another_name_for_a_format_is_not_taken_for_a_different_format():
+    with pytest.raises(InputError, match="is called binary32"):
+        named("float32")

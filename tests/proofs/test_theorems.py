@@ -5,7 +5,7 @@ import re
 import pytest
 
 from exactuary.laws.base import MODELS
-from exactuary.laws.panjer_class import PanjerLaw
+from exactuary.laws.counts.panjer_class import PanjerLaw
 from exactuary.symbolic.theorems import Theorem, check
 from proofs import _page, counts, theorems
 

@@ -8,7 +8,7 @@ from exactuary.arithmetic.rational import RATIONAL as R
 from exactuary.arithmetic.values import fraction
 from exactuary.recursions import annuity
 from exactuary.recursions.cumulants import linear_map
-from tests.laws.annuities import Defined, discounts, rates
+from tests.laws.annuities.definitions import Defined, discounts, rates
 from tests.support import q
 
 tables = st.lists(rates, max_size=4).map(lambda table: [*table, 1])

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import exactuary as ex
 from exactuary.arithmetic import named
-from exactuary.laws.waring_methods import SCHEMES
+from exactuary.laws.counts.waring_methods import SCHEMES
 from exactuary.recursions.waring import difference_rows, untouched
 from tests.support import (
     CERTIFYING,

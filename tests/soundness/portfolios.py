@@ -15,7 +15,7 @@ from tests.soundness.counts import chance
 from tests.soundness.truth import SLACK
 
 _MOST_PRODUCTS = 600_000
-_BRACKET = "exactuary.laws.annuity_bracket."
+_BRACKET = "exactuary.laws.annuities.bracket."
 _SMALL_BUDGET = {"exactuary._limits.BALL_WORK": 4e7, "exactuary._limits.TIE_WORK": 1e7}
 _UNLISTED = {
     "exactuary._limits.CHEAP_WORK": 1,
@@ -27,7 +27,8 @@ _ROUTES = [
     _UNLISTED | {_BRACKET + "_MOST_NEAREST": 0},  # smoothing and random rounding, however few
     _UNLISTED | {_BRACKET + "_MOST_NEAREST": 1000},  # rounding to nearest, however many
     _UNLISTED | {_BRACKET + "Bracket._by_smoothing": lambda *_: None},
-    _UNLISTED | {"exactuary.kernels.weights._MOST_DIRECT": 0},  # the transform, however short
+    _UNLISTED
+    | {"exactuary.kernels.annuities.weights._MOST_DIRECT": 0},  # the transform, however short
 ]
 
 

@@ -3,7 +3,8 @@
 import pytest
 from flint import arb, fmpq
 
-from exactuary.kernels import rounded_tails, terms
+from exactuary.kernels.annuities import rounded_tails
+from exactuary.kernels.counts import terms
 from exactuary.recursions import tails
 from tests.soundness.compare import MAKERS, check
 

@@ -15,9 +15,9 @@ from exactuary.cli.plots import plot_law, plot_option
 from exactuary.cli.reading import load_model, reading_options
 from exactuary.files.options import ReadOptions
 from exactuary.files.results import notes_of, results_csv, results_json
-from exactuary.laws.annuity import AnnuityPortfolio
+from exactuary.laws.annuities.portfolio import AnnuityPortfolio
 from exactuary.laws.base import Law, Options
-from exactuary.laws.waring import WaringLaw
+from exactuary.laws.counts.waring import WaringLaw
 
 
 @click.command("compute")

@@ -11,7 +11,7 @@ from exactuary.certified.numbers import parse_whole
 from exactuary.files.options import locate
 from exactuary.files.rates import Cell, Meaning, death_rates, other_subject
 from exactuary.files.tables import Table, read_table
-from exactuary.laws.life_table import OLDEST
+from exactuary.laws.annuities.life_table import OLDEST
 from exactuary.laws.sources import Reference
 
 _AGE_NAMES = ("age", "x", "age_x", "attained_age", "exact_age", "ages", "alter", "âge", "edad")

@@ -20,7 +20,7 @@ from exactuary._errors import InputError, quote
 from exactuary.certified.numbers import parse_rational, parse_whole
 from exactuary.files.decoding import decode, read_bytes
 from exactuary.files.rates import Cell, Meaning, death_rates, other_subject
-from exactuary.laws.life_table import OLDEST
+from exactuary.laws.annuities.life_table import OLDEST
 from exactuary.laws.sources import remark
 
 _FILE_SIZE = 20 << 20

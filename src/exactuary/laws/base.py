@@ -182,7 +182,7 @@ class Law:
         return answer(self, quantity, at, goal, how.get("method"), how.get("arithmetic"))
 
     def _approximated(self, name: str) -> "Law":
-        from exactuary.laws.approximations import approximated  # it subclasses Law
+        from exactuary.laws.approximations.approximated import approximated  # it subclasses Law
 
         return approximated(self, name)
 

@@ -14,8 +14,8 @@ from exactuary.arithmetic.values import ball
 from exactuary.certified.numbers import parse_whole
 from exactuary.certified.progress import track
 from exactuary.laws.base import Law
-from exactuary.laws.waring import WaringLaw
-from exactuary.laws.waring_methods import SCHEMES
+from exactuary.laws.counts.waring import WaringLaw
+from exactuary.laws.counts.waring_methods import SCHEMES
 from exactuary.propagation.accuracy import Accuracy
 from exactuary.propagation.figures import nearest, upward
 from exactuary.propagation.runs import Run, arithmetics

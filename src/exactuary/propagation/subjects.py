@@ -16,11 +16,11 @@ from exactuary.certified.goal import Goal
 from exactuary.certified.numbers import parse_whole, to_text
 from exactuary.certified.points import Points
 from exactuary.laws.base import Law
+from exactuary.laws.counts.triangle import Triangle
+from exactuary.laws.counts.waring import WaringLaw
+from exactuary.laws.counts.waring_methods import SCHEMES
 from exactuary.laws.lattice import LatticeLaw
 from exactuary.laws.request import Method
-from exactuary.laws.triangle import Triangle
-from exactuary.laws.waring import WaringLaw
-from exactuary.laws.waring_methods import SCHEMES
 from exactuary.propagation.derivatives import waring_sensitivities
 from exactuary.propagation.own import adapted, midpoint
 from exactuary.propagation.targets import GUARD, MOST_ENTRIES, Run, Target, Truth, own_truth

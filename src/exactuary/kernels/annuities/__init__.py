@@ -1,0 +1,1 @@
+"""Bounds on the law of a sum of independent present values."""

@@ -1,0 +1,1 @@
+"""Tuned paths for compound laws, in balls and in binary64."""

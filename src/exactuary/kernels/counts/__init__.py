@@ -1,0 +1,1 @@
+"""Tuned paths for the laws of a count."""

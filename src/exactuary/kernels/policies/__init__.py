@@ -1,0 +1,1 @@
+"""Tuned paths for sums of independent policies, and of independent events."""

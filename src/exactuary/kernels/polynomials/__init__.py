@@ -1,0 +1,1 @@
+"""Products of polynomials with no negative terms."""

@@ -1,0 +1,1 @@
+"""Special functions, and zeros of monotone functions, in balls."""

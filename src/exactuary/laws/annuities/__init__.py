@@ -1,0 +1,1 @@
+"""The annuity portfolio, and its life tables."""

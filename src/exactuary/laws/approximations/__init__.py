@@ -1,0 +1,1 @@
+"""Formulas in a law's cumulants that stand in for its quantiles and tails."""

@@ -1,0 +1,1 @@
+"""Laws of a total of claims, in money."""

@@ -1,0 +1,1 @@
+"""Laws of a count: of dependent events, and of claims."""
