@@ -86,7 +86,7 @@ def command(
     asked = _Asked(names, points, interpolate, triangle, by_age)
     format = out.format_for(format, output)
 
-    with out.stopping_at_once():
+    with out.stopping_at_once(), out.ticking():
         law = load_model(model, reading)
         results = asked.results(law, Options(**options))  # type: ignore[typeddict-item]
         if format == "table":

@@ -97,6 +97,30 @@ def show_progress() -> AbstractContextManager[None]:
 
 
 @contextmanager
+def ticking() -> Iterator[None]:
+    """On a terminal, show the time spent once it passes two seconds, for work with no steps."""
+    done = threading.Event()
+
+    def tick() -> None:
+        if done.wait(2):
+            return
+        from tqdm import tqdm
+
+        with tqdm(bar_format="working: {n} s", initial=2, leave=False) as line:
+            while not done.wait(1):
+                line.n = 2 + round(line.format_dict["elapsed"])
+                line.refresh()
+
+    thread = threading.Thread(target=tick if sys.stderr.isatty() else None, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+@contextmanager
 def stopping_at_once() -> Iterator[None]:
     """Let Ctrl-C end the process even inside a long call to FLINT. Write no file in this block."""
     if threading.current_thread() is not threading.main_thread():

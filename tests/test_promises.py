@@ -1,0 +1,70 @@
+"""What a release promises: its public names stay, and its model files keep their meaning."""
+
+import importlib
+from pathlib import Path
+
+import pytest
+
+import exactuary as ex
+from exactuary.laws.base import MODELS
+
+PUBLIC = {
+    "exactuary": """
+        AnnuityPortfolio BetaBinomial Binomial Compound CreditRiskPlus Cumulants Discrete
+        ExactuaryError Exchangeable Geometric Hypergeometric Individual Infectious InputError
+        Joint Law LimitError LinearCombination Logarithmic MixedBinomial NegativeBinomial Poisson
+        PoissonBinomial PoissonGamma Result ResultArray SavedResult SavedResults UndecidedError
+        Vasicek from_dict load load_results save_results
+    """,
+    "exactuary.arithmetic": """
+        Arithmetic named
+    """,
+    "exactuary.symbolic": """
+        Derivation Symbolic annuity_cumulants beta_binomial cornish_fisher cumulants moments
+        negative_binomial waring
+    """,
+    "exactuary.guard": """
+        Audit Case Check Group Symptom Unsupported Vectors Verdict audit check make_test
+        read_vectors vectors
+    """,
+    "exactuary.propagation": """
+        RunningBound Study Table inject needs safe_n study sweep
+    """,
+}
+
+STANDARD_DEVIATIONS = {
+    "beta-binomial": "7.61873452955790",
+    "boermeester": "58.4971952576742",
+    "bowers-pension": "16437.5116640273",
+    "compound-binomial": "9.07377172587747",
+    "compound-lognormal": "2816.02069276473",
+    "creditrisk-plus-sectors": "11339481.6648565",
+    "cumulants": "13.6729660278961",
+    "hurlimann": "2755004.73775908",
+    "individual": "321715.713013835",
+    "infectious": "3.18882182635129",
+    "joint": "1.11803398874989",
+    "linear-combination": "110232.708394560",
+    "mixed-binomial": "1.27071830080471",
+    "negative-binomial": "7.00400635656329",
+    "poisson-binomial": "2.20093162092783",
+    "vasicek": "2.22277220507151",
+    "waring": "20.4939015319192",
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_names_are_deliberate(name):
+    module = importlib.import_module(name)
+    assert sorted(module.__all__) == PUBLIC[name].split()
+    assert all(getattr(module, public).__doc__ for public in module.__all__)
+
+
+def test_every_law_is_exported():
+    assert all(getattr(ex, law.__name__) is law for law in MODELS.values())
+
+
+@pytest.mark.parametrize("name", STANDARD_DEVIATIONS)
+def test_a_frozen_model_file_keeps_its_meaning(name):
+    law = ex.load(Path(__file__).parent / "samples" / "models-1" / f"{name}.toml")
+    assert str(law.sd()) == STANDARD_DEVIATIONS[name]
