@@ -74,10 +74,11 @@ class Tilts:
             weights = np.exp(exponents - peaks[:, None])
             masses = weights.sum(axis=1)
             means = (weights * values).sum(axis=1) / masses
-            log_mgf += counts @ (peaks + np.log(masses))
-            mean += counts @ means
-            variance += counts @ ((weights * (values - means[:, None]) ** 2).sum(axis=1) / masses)
-        return Tilt(theta, float(log_mgf), float(mean), math.sqrt(variance))
+            log_mgf += float(counts @ (peaks + np.log(masses)))
+            mean += float(counts @ means)
+            spreads = (weights * (values - means[:, None]) ** 2).sum(axis=1) / masses
+            variance += float(counts @ spreads)
+        return Tilt(theta, log_mgf, mean, math.sqrt(variance))
 
 
 def _classes(family: Family) -> tuple[Floats, Floats, Floats]:

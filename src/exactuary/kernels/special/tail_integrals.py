@@ -16,14 +16,29 @@ from exactuary.arithmetic.values import magnitude
 
 
 def integral(integrand: Callable[[acb, bool], acb], start: Any, end: Any, **options: Any) -> acb:
-    """`acb.integral`, which by itself turns Ctrl-C in the integrand into a `SystemError`."""
+    """`acb.integral`, which by itself cannot pass on an exception, such as Ctrl-C.
+
+    It leaves one pending and goes on, so the exception is held here until Arb has returned.
+    """
+    held: list[BaseException] = []
+
+    def guarded(u: acb, analytic: bool) -> acb:
+        try:
+            return acb(0) if held else integrand(u, analytic)  # a constant lets Arb finish at once
+        except BaseException as error:
+            held.append(error)
+            return acb(0)
+
     try:
-        return acb.integral(integrand, start, end, **options)
-    except SystemError as error:
+        value = acb.integral(guarded, start, end, **options)
+    except SystemError as error:  # a signal that arrived just outside the guard
         raised: BaseException = error
         while isinstance(raised, SystemError) and raised.__cause__ is not None:
             raised = raised.__cause__
         raise raised from None
+    if held:
+        raise held[0]
+    return value
 
 
 def beta_integral(x: arb, y: arb, a: arb, b: arb) -> arb:
