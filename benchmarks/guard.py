@@ -59,8 +59,12 @@ def run():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         one, two, results = folder / "one.json", folder / "two.json", folder / "results.csv"
-        serial = _command("vectors", "--suite", "all", "-o", one, repeat=2)
-        parallel = _command("vectors", "--suite", "all", "--jobs", 2, "-o", two, repeat=2)
+        suite = "vectors", "--suite", "all"
+        turns = [  # by turns, so that a slow spell of the machine falls on both
+            (_command(*suite, "-o", one), _command(*suite, "--jobs", 2, "-o", two))
+            for _ in range(3)
+        ]
+        serial, parallel = map(min, zip(*turns, strict=True))
         assert one.read_bytes() == two.read_bytes()
         made = read_vectors(one)
         yield Figure("Suite `all`", len(made), "cases", f"{len(made.groups)} models", 10_000)

@@ -92,7 +92,7 @@ class Goal:
     def _clear_of_ties(self, x: arb) -> bool:
         """A quick test that implies `met`.
 
-        Let 2^(size - 1) <= |midpoint| < 2^size. Among numbers of at least 2^(size - 2), every
+        Let 2^(size - 2) < |midpoint| < 2^size. Among numbers of at least 2^(size - 2), every
         decimal tie is a multiple of one step, and every binary float or tie, subnormals too, is
         a multiple of another. Zero and 2^(size - 2) are multiples of the second step, so a ball
         that holds no multiple of either step lies in that range and rounds as one.
@@ -103,10 +103,10 @@ class Goal:
         """
         if not x.is_finite():
             return False
-        mantissa, exponent = x.mid().man_exp()
-        size = int(mantissa.bit_length() + exponent)
-        per_step = _per_decimal_step(self.digits - 1 - decimal_exponent(size - 2), self.digits)
-        in_decimal, in_binary = x * per_step, x * arb((1, 55 - size))
+        rough = float(x)  # correctly rounded, and the quickest way to the size
+        size = math.frexp(rough)[1] if 1e-300 < abs(rough) < 1e300 else magnitude(x)
+        per_decimal, per_binary = _per_step(size, self.digits)
+        in_decimal, in_binary = x * per_decimal, x * per_binary
         return (not in_decimal.contains_integer() or _holds_one_multiple(in_decimal, 200)) and (
             not in_binary.contains_integer()
             or (size > -1000 and not self.directed and _holds_one_multiple(in_binary, 8))
@@ -117,6 +117,12 @@ def _holds_one_multiple(x: arb, divisor: int) -> bool:
     """Whether `x` holds just one whole number, which `divisor` divides and which is not 0."""
     whole = x.unique_fmpz() if x.rad() < 1 else None
     return whole is not None and whole != 0 and whole % divisor == 0
+
+
+@lru_cache(maxsize=4096)
+def _per_step(size: int, digits: int) -> tuple[arb, arb]:
+    """The reciprocals of the decimal step and of the binary one."""
+    return _per_decimal_step(digits - 1 - decimal_exponent(size - 2), digits), arb((1, 55 - size))
 
 
 @lru_cache(maxsize=4096)

@@ -48,6 +48,9 @@ def parse_real(value: object) -> Real:
         before, _, after = value.partition(".")
         if (digits := before + after).isdigit():
             return fmpq(int(digits), 10 ** len(after))
+        top, _, bottom = value.partition("/")
+        if top.isdigit() and bottom.isdigit() and int(bottom):
+            return fmpq(int(top), int(bottom))
     if len(value) > _limits.NUMBER_LENGTH:
         raise LimitError(f"a number may have at most {_limits.NUMBER_LENGTH:,} characters")
     parts = _PLUS_MINUS.split(value)

@@ -1,5 +1,6 @@
 """The `exactuary` command. Each subcommand is the `command` of the module of its name."""
 
+import gc
 import importlib
 import os
 import signal
@@ -58,4 +59,5 @@ def cli() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command and exit."""
+    gc.freeze()  # collections need not go through all that the imports made, now or at exit
     cli.main(arguments, prog_name="exactuary")
