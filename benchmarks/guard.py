@@ -12,10 +12,10 @@ from benchmarks.harness import Figure, alone, duration, seconds, versus
 from exactuary.guard import read_vectors
 
 
-def _command(*words, repeat=1):
+def _command(*words):
     """Wall time of the whole command."""
     line = [sys.executable, "-m", "exactuary", *map(str, words)]
-    return seconds(lambda: subprocess.run(line, check=True, capture_output=True), repeat)
+    return seconds(lambda: subprocess.run(line, check=True, capture_output=True), 1)
 
 
 def _write_results(made, path):
