@@ -58,3 +58,7 @@ def test_pickling_keeps_everything(mean):
     assert pickle.loads(pickle.dumps(law)) == law
     for result in (law.pmf(1, digits=40), law.mean()):
         assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
+
+
+def test_a_loose_tolerance_does_not_shorten_an_exact_value():
+    assert str(ex.Binomial(n=10**6 + 3, p="1/2").quantile("0.5", rtol="0.1")) == "500001"

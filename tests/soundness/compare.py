@@ -86,8 +86,6 @@ def _fault(result, true, error, options, blurred):
         off = abs(Fraction(result.value) - true) > rtol * abs(true) + 2 * error
         return "the tolerance is not met" if wide or off else None
     digits = options.get("digits", 15)
-    if result.status == "exact" and not {"digits", "exact"} & set(options):
-        digits = min(digits, result._question.goal.digits)  # a law may default to a tolerance
     if not rounded(low, digits) <= result.value <= rounded(high, digits):
         return "a digit is misrounded"
     if not blurred and not float(low) <= float(result) <= float(high):

@@ -110,19 +110,26 @@ class Result:
     @cached_property
     def lower(self) -> Decimal:
         """A lower bound, rounded down."""
-        return self._decimal(self._ends[0], self._question.goal.digits + 3, "down")
+        return self._decimal(self._ends[0], self._digits + 3, "down")
 
     @cached_property
     def upper(self) -> Decimal:
         """An upper bound, rounded up."""
-        return self._decimal(self._ends[1], self._question.goal.digits + 3, "up")
+        return self._decimal(self._ends[1], self._digits + 3, "up")
 
     @cached_property
     def value(self) -> Decimal | None:
         """The value to the digits asked for, or None if it is undecided."""
         if self.status == "undecided":
             return None
-        return self._decimal(self._point(), self._question.goal.digits, "nearest")
+        return self._decimal(self._point(), self._digits, "nearest")
+
+    @property
+    def _digits(self) -> int:
+        """A loose tolerance is no reason to shorten a value that is known exactly."""
+        goal = self._question.goal
+        loose = goal.rtol is not None and self._exact is not None
+        return max(goal.digits, Goal().digits) if loose else goal.digits
 
     def _decimal(self, x: Value, digits: int, mode: Literal["nearest", "down", "up"]) -> Decimal:
         rounded = round_decimal(x, digits, mode)
@@ -167,7 +174,7 @@ class Result:
 
     def to_decimal(self) -> Decimal:
         """`value`, or an `UndecidedError`."""
-        return self._decimal(self._point(), self._question.goal.digits, "nearest")
+        return self._decimal(self._point(), self._digits, "nearest")
 
     def to_fraction(self) -> Fraction:
         """The true value if it is exact, and otherwise `value`."""

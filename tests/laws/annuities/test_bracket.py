@@ -112,7 +112,7 @@ def test_far_tails_keep_their_relative_accuracy():
     result = law.sf(2000 + v * Fraction("1940.5"))
     assert result.status == "enclosed" and result.lower <= tail <= result.upper
     assert result.log10() < -1500
-    assert_right(law.quantile(1 - tail * 2, rtol="1e-6"), 2000 + 1940 * v, digits=8)
+    assert_right(law.quantile(1 - tail * 2, rtol="1e-6"), 2000 + 1940 * v)
 
 
 def test_the_plan_has_both_far_tails():
