@@ -8,10 +8,10 @@
    the digits are enough: there is no one truth for a float to be nearest to.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, TypeVar
 
 from flint import arb
 
@@ -24,6 +24,11 @@ from exactuary.arithmetic.rational import RATIONAL
 from exactuary.arithmetic.values import NotRational
 from exactuary.certified.enclosure import Enclosure, Enclosures, FloatBlock, Span, width
 from exactuary.certified.goal import Goal
+
+R = TypeVar("R")
+
+INTERVALS = "the intervals in the input leave more than one answer"
+"""The reason for a result that no more work would decide."""
 
 
 class TooCostly(LimitError):
@@ -71,6 +76,14 @@ class Work:
         if cost > self.budget:
             how = "in exact arithmetic" if self.exact else f"at {self.bits:,} bits"
             raise TooCostly(f"this needs about {cost / self.budget:.2g} times the work limit {how}")
+
+
+def cheaply(derive: Callable[[Work], R], work: Work) -> R:
+    """Run `derive` exactly if that is cheap, and otherwise in the arithmetic of `work`."""
+    if not work.exact:
+        with suppress(NotRational, TooCostly):
+            return derive(Work(RATIONAL, work.goal, _limits.CHEAP_WORK))
+    return derive(work)
 
 
 class Problem(Protocol):
@@ -210,5 +223,5 @@ class _Loop:
             if 2 * width(value) < before[i]:
                 still.append(i)
             elif not self.goal.shown(value):
-                self.outcome.reasons[i] = "the intervals in the input leave more than one answer"
+                self.outcome.reasons[i] = INTERVALS
         self.open = still

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from exactuary._errors import InputError, unknown
+from exactuary.certified.array import ResultArray
 from exactuary.certified.points import Points, parse_ranges
 from exactuary.certified.result import Result
 from exactuary.cli import output as out
@@ -14,7 +15,7 @@ from exactuary.cli import results_table
 from exactuary.cli.plots import plot_law, plot_option
 from exactuary.cli.reading import load_model, reading_options
 from exactuary.files.options import ReadOptions
-from exactuary.files.results import notes_of, results_csv, results_json
+from exactuary.files.results import results_csv, results_json
 from exactuary.laws.annuities.portfolio import AnnuityPortfolio
 from exactuary.laws.base import Law, Options
 from exactuary.laws.counts.waring import WaringLaw
@@ -95,7 +96,7 @@ def command(
             text = results_csv(results) if format == "csv" else results_json(law, results)
 
     out.emit(text, output)
-    for note in notes_of(results):
+    for note in ResultArray(results).notes:
         out.note(note)
     if plot is not None:
         plot_law(law, results, plot)

@@ -13,6 +13,7 @@ from flint import fmpq
 
 from exactuary._errors import InputError, quote
 from exactuary.arithmetic.values import fraction
+from exactuary.certified.array import ResultArray
 from exactuary.certified.numbers import parse_rational
 from exactuary.certified.result import STATUSES, Result
 from exactuary.files.documents import read_json
@@ -23,16 +24,11 @@ FORMAT = "exactuary-results/1"
 _COLUMNS = ("quantity", "at", "status", "value", "lower", "upper", "exact")
 
 
-def notes_of(results: Iterable[Result]) -> list[str]:
-    """Each note once."""
-    return list(dict.fromkeys(note for result in results for note in result.notes))
-
-
 def results_json(law: Law, results: Sequence[Result]) -> str:
     document = {
         "format": FORMAT,
         "model": law.to_dict(),
-        "notes": notes_of(results),
+        "notes": ResultArray(results).notes,
         "results": [result.to_dict() for result in results],
     }
     return json.dumps(document, indent=1) + "\n"

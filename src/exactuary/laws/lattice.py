@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cached_property
 from statistics import NormalDist
 from typing import Any
@@ -15,10 +14,9 @@ from exactuary import _limits
 from exactuary._errors import InputError, LimitError
 from exactuary.arithmetic.balls import Ball, precisely
 from exactuary.arithmetic.protocol import Arithmetic
-from exactuary.arithmetic.rational import RATIONAL
-from exactuary.arithmetic.values import NotRational, Value, ball, magnitude
+from exactuary.arithmetic.values import Value, ball, magnitude
 from exactuary.certified.enclosure import Enclosure, Span, bounds
-from exactuary.certified.loop import TooCostly, Work
+from exactuary.certified.loop import TooCostly, Work, cheaply
 from exactuary.certified.numbers import parse_rational, show
 from exactuary.certified.points import Points
 from exactuary.laws.base import Law
@@ -77,15 +75,7 @@ class LatticeLaw(Law):
 
     def _mean_in(self, work: Work) -> Callable[[], Value]:
         """The mean in lattice units, on demand, and exact if that is cheap."""
-
-        def mean() -> Value:
-            if not work.exact:
-                with suppress(NotRational, TooCostly):
-                    cheap = Work(RATIONAL, work.goal, _limits.CHEAP_WORK)
-                    return self._lattice_cumulants(1, cheap)[0]
-            return self._lattice_cumulants(1, work)[0]
-
-        return mean
+        return lambda: cheaply(lambda how: self._lattice_cumulants(1, how)[0], work)
 
     def _cumulants(self, order: int, work: Work) -> list[Value]:
         cumulants = self._lattice_cumulants(order, work)

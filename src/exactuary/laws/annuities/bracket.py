@@ -17,7 +17,7 @@ from exactuary.arithmetic.rational import RATIONAL
 from exactuary.arithmetic.values import Value, ball
 from exactuary.certified.enclosure import Span, bounds, width
 from exactuary.certified.goal import Goal
-from exactuary.certified.loop import TooCostly, Work
+from exactuary.certified.loop import INTERVALS, TooCostly, Work
 from exactuary.kernels.annuities.rounded_sum import fixed_cost
 from exactuary.kernels.annuities.smoothed_tails import REACH, Spectrum
 from exactuary.kernels.annuities.tilting import Tilt, Tilts
@@ -43,7 +43,6 @@ _LEAST_SMOOTHED_TAIL = fmpq(1, 10**8)
 
 BUDGET = "closer bounds are past the work limit; ask for an rtol that these ones meet"
 _FLOATS = "the lattice is at its finest in binary64; ask for an rtol that these bounds meet"
-INTERVALS = "the intervals in the input leave more than one answer"
 _ATOM = "a lattice bounds the probability of one exact total from above only; ask for cdf or sf"
 
 

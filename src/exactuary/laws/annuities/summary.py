@@ -13,12 +13,12 @@ from exactuary.arithmetic.values import Value, ball
 from exactuary.certified.array import collect
 from exactuary.certified.enclosure import Enclosure, Span, bounds
 from exactuary.certified.goal import Goal, make_goal
-from exactuary.certified.loop import Work, certify
+from exactuary.certified.loop import INTERVALS, Work, certify
 from exactuary.certified.numbers import to_text
 from exactuary.certified.points import Points
 from exactuary.certified.result import Question, Result
 from exactuary.certified.rounding import plain, round_decimal
-from exactuary.laws.annuities.bracket import BUDGET, DEFAULT_RTOL, INTERVALS, Bracket
+from exactuary.laws.annuities.bracket import BUDGET, DEFAULT_RTOL, Bracket
 from exactuary.laws.annuities.ends import meet
 from exactuary.laws.annuities.outcomes import rational_ends
 from exactuary.laws.approximations.approximated import APPROXIMATIONS

@@ -1,9 +1,8 @@
 """What the laws of aggregate claims share: the choice of path, and the form of exact results."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import accumulate
-from typing import TypeVar
 
 import numpy as np
 from flint import fmpq
@@ -26,8 +25,6 @@ from exactuary.laws.lattice import LatticeLaw
 from exactuary.laws.request import TUNED, Plan
 from exactuary.laws.rows import Table
 
-R = TypeVar("R")
-
 _AT_AMOUNTS = ("pmf", "cdf", "sf", "stop-loss")
 
 _FLOATS_FROM = 8000
@@ -35,14 +32,6 @@ _FLOATS_FROM = 8000
 
 _FOR_FLOATS = Ball(96)
 _EXACT = Work(RATIONAL, budget=_limits.EXACT_WORK)
-
-
-def cheaply(derive: Callable[[Work], R], work: Work) -> R:
-    """Run `derive` exactly if that is cheap, and otherwise in the arithmetic of `work`."""
-    if not work.exact:
-        with suppress(NotRational, TooCostly):
-            return derive(Work(RATIONAL, work.goal, _limits.CHEAP_WORK))
-    return derive(work)
 
 
 class AggregateLaw(LatticeLaw):

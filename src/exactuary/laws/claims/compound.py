@@ -12,14 +12,14 @@ from exactuary.arithmetic.balls import Ball, precisely
 from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.values import Value, is_zero
 from exactuary.certified.enclosure import Enclosure
-from exactuary.certified.loop import Work
+from exactuary.certified.loop import Work, cheaply
 from exactuary.certified.points import Points
 from exactuary.kernels.claims.divisible import Divisible, Source
 from exactuary.kernels.claims.finite_sums import Composition, Power
 from exactuary.kernels.claims.float_claims import FloatClaims, FloatSource, Unfit
 from exactuary.kernels.claims.relaxed import padded, polynomial
 from exactuary.laws.claims import bracket
-from exactuary.laws.claims.aggregate import AggregateLaw, cheaply
+from exactuary.laws.claims.aggregate import AggregateLaw
 from exactuary.laws.claims.compound_methods import compound_methods
 from exactuary.laws.claims.severity import (
     Capped,

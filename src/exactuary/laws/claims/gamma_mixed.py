@@ -15,7 +15,7 @@ from exactuary.arithmetic.balls import Ball, precisely
 from exactuary.arithmetic.protocol import Arithmetic
 from exactuary.arithmetic.rational import exact, rational_power
 from exactuary.arithmetic.values import NotRational, Value, ball
-from exactuary.certified.loop import Work
+from exactuary.certified.loop import Work, cheaply
 from exactuary.kernels.claims.divisible import Divisible, Source, exponent_term
 from exactuary.kernels.claims.float_claims import (
     MOST_WEIGHTS,
@@ -25,7 +25,7 @@ from exactuary.kernels.claims.float_claims import (
     Weights,
 )
 from exactuary.kernels.special.factorials import power
-from exactuary.laws.claims.aggregate import AggregateLaw, cheaply
+from exactuary.laws.claims.aggregate import AggregateLaw
 from exactuary.laws.request import Method
 from exactuary.recursions import predictive
 from exactuary.recursions.cumulants import cumulants_from_moments, moments_of

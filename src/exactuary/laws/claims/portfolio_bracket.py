@@ -13,7 +13,7 @@ from typing import Any
 from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.values import ball
 from exactuary.certified.enclosure import Enclosure, Span, bounds, width
-from exactuary.certified.loop import TooCostly, Work
+from exactuary.certified.loop import INTERVALS, TooCostly, Work
 from exactuary.kernels.policies.portfolio import Portfolio
 from exactuary.laws.counts.portfolio_table import portfolio_table
 from exactuary.laws.monotone import Between
@@ -26,7 +26,6 @@ _BEST_EFFORT = 1 / 16
 """The share of the budget for a lattice that is not expected to meet the tolerance."""
 
 _BUDGET = "closer bounds are past the work limit; these are the best ones, or loosen rtol"
-_INTERVALS = "the intervals in the input leave more than one answer"
 
 
 def bracket(
@@ -43,7 +42,7 @@ def bracket(
     while (unmet := work.goal.unmet(values)) and step > 1:
         excess = max(_excess(values[i], work) for i in unmet)
         if not portfolio.exact_inputs and 0.9 * before < excess < math.inf:
-            reason = _INTERVALS
+            reason = INTERVALS
             break
         # The width is about in proportion to the step, once it is small against the value.
         wanted = _round_step(step * min(0.5, 0.9 / excess if excess < math.inf else 0.1))
