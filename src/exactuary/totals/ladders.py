@@ -30,6 +30,8 @@ _MOST_NEAREST = 32
 """Terms up to which n half steps are fewer than the reach of n random roundings."""
 _CHEAP_LATTICE = 1.5e8
 """The cost up to which a total's own lattice is taken at once."""
+_LISTED_COST = 600
+"""What that grows by for each listed amount, since every coarser table would read them all."""
 _USUAL, _CHEAP_RUNG = 1e-4, 4e7
 _BOLDEST: dict[Route, float] = {"smooth": 1 / 30}
 """The least factor on the step from one rung to the next."""
@@ -142,8 +144,10 @@ class Ladder:
 
     def start(self, is_premium: bool) -> None:
         """A first table, at little cost. It raises `TooCostly` if there can be none."""
+        leaves = (leaf for _, leaf in drafts.leaves(self.node) if isinstance(leaf, Leaf))
+        listed = sum(len(points.values) for leaf in leaves for points in leaf.points)
         if (
-            self._exact_cost() < _CHEAP_LATTICE
+            self._exact_cost() < _CHEAP_LATTICE + _LISTED_COST * listed
             and self._fixed["exact"] < 10 * self._fixed["smooth"]
             and self._build("exact")
         ):

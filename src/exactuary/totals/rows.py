@@ -405,7 +405,8 @@ def divisible(total: Total, work: Work, f0: Value | None = None) -> Divisible | 
         return None
     terms = []
     for own, step, atoms in sums:
-        claims = dict(zip(atoms.steps.tolist(), atoms.probabilities(work), strict=True))
+        masses = atoms.probabilities(work)
+        claims = dict(zip(atoms.steps.tolist(), masses, strict=True))
         terms.append((own, step, claims.pop(0, ZERO), claims))
     return _divisible(terms, total, work, f0)
 

@@ -11,7 +11,7 @@ from flint import arb, fmpq
 from exactuary.certified.loop import TooCostly
 from exactuary.kernels.amounts.density import Cells
 from exactuary.kernels.transform.discs import Discs
-from exactuary.kernels.transform.floats import LOG_2, TINY, UNIT, UP, scatter
+from exactuary.kernels.transform.floats import LOG_2, TINY, UNIT, UP, crowding, scatter
 from exactuary.kernels.transform.points import Family, Moments, Points
 from exactuary.kernels.transform.rare_claims import HIGHEST_ODDS, RareClaims
 from exactuary.kernels.transform.weights import Weights
@@ -78,8 +78,9 @@ class Sampler:
         start = int(ks.min())
         self.pay(int(ks.max()) - start + 1, _CELL_COST / 2)
         self.solver.pay(_POINT_COST * len(ks) / 4)
-        (masses, crowding), (errors, _) = scatter(ks - start, masses), scatter(ks - start, errors)
-        errors += crowding * masses  # term: points that share a step
+        ks -= start
+        masses, errors = scatter(ks, masses), scatter(ks, errors)
+        errors += crowding(ks) * masses  # term: points that share a step
         return Portion(arb(1), Cells(start, masses, errors * UP + TINY), scaled.value_error)
 
     def of_stretch(self, stretch: Stretch) -> Iterator[Portion]:

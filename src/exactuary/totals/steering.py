@@ -42,7 +42,7 @@ def _thinned(values: Floats, masses: Floats, bins: int) -> tuple[Floats, Floats]
         shares = (values - low) / (high - low)
         places = np.ceil(bins * shares) + np.ceil(bins / 20 * np.log2(1 + 1e6 * shares))
         ks = places.astype(np.int64) + 2 * (values == high)
-        moments, masses = (scatter(ks, x)[0] for x in (masses * values, masses))
+        moments, masses = (scatter(ks, x) for x in (masses * values, masses))
         values = moments / np.maximum(masses, 1e-300)
     return values[masses > 0], masses[masses > 0]
 
@@ -137,7 +137,7 @@ def log_mgf(node: Draft) -> LogMgf:
                 np.log2(q / node.misses[0]).clip(-30, 30)
             )
             ks = np.unique(keys, return_inverse=True)[1]
-            sums = [scatter(ks, x)[0] for x in (counts, counts * q, counts * q * amounts)]
+            sums = [scatter(ks, x) for x in (counts, counts * q, counts * q * amounts)]
             counts, q, amounts = sums[0], sums[1] / sums[0], sums[2] / sums[1]
         hit, miss = np.log(q), np.log1p(-np.minimum(q, 1 - 1e-16))
         return lambda theta: float(counts @ np.logaddexp(miss, hit + theta * amounts))

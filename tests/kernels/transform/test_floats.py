@@ -49,6 +49,11 @@ def test_sums_cover_terms_that_are_lost_whole():
     values = np.array([1.0] + [2.0**-53] * 3)
     truth = 1 + Fraction(3, 2**53)
     assert_encloses(floats.total(values), truth, 48)
-    (scattered,), error = floats.scatter(np.zeros(4, np.int64), values)
+    ks = np.zeros(4, np.int64)
+    (scattered,), (error,) = floats.scatter(ks, values), floats.crowding(ks)
     assert Fraction(error) / 2 < truth - Fraction(scattered) <= error
     assert floats.total(np.zeros(0)) == 0
+
+
+def test_a_crowded_place_costs_the_others_nothing():
+    assert floats.crowding(np.array([0, 2, 2, 2])).tolist() == [2.0**-53, 0, 3 * 2.0**-53]

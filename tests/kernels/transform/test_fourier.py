@@ -30,9 +30,9 @@ def test_the_bound_follows_the_arithmetic(monkeypatch):
     """With every stage rounded to binary32, the error is real, and is still covered."""
     multiply = fourier._multiply
 
-    def rounded(matrix, x, length, out):
-        out[:] = multiply(matrix, x, length, out).astype(np.complex64)
-        return out
+    def rounded(matrix, x, out):
+        multiply(matrix, x, out)
+        out[:] = out.astype(np.complex64)
 
     monkeypatch.setattr(fourier, "_multiply", rounded)
     monkeypatch.setattr(fourier, "UNIT", 2.0**-24)
@@ -63,7 +63,20 @@ def test_each_value_is_that_of_the_polynomial_at_its_root(least, start):
     assert worst <= transform.value_error(len(values)) * values.sum() < 1e-13 * values.sum()
 
 
-@pytest.mark.parametrize("least", [4, 100, 2000, 40_000])
+@pytest.mark.parametrize("least", [3000, 70_000, 450_000, 1_200_000])
+@pytest.mark.parametrize("cached", [256, fourier._CACHED])
+def test_a_long_transform_has_the_values_of_numpy_s(least, cached, monkeypatch):
+    monkeypatch.setattr(fourier, "_CACHED", cached)
+    transform = fourier.Transform(least)
+    assert least <= transform.period < 1.2 * least
+    values = np.random.default_rng(least).random(transform.period)
+    turned = values * np.exp(1j * np.pi * np.arange(len(values)) / len(values))
+    truth = np.fft.ifft(turned, norm="forward")[: transform.size]
+    worst = np.abs(transform.rising(transform.forward(values)) - truth).max()
+    assert worst <= transform.value_error(len(values)) * values.sum()
+
+
+@pytest.mark.parametrize("least", [4, 100, 2000, 40_000, 70_000, 450_000])
 def test_backward_undoes_forward_within_the_bound_on_the_norm(least):
     transform = fourier.Transform(least)
     values = np.random.default_rng(least).normal(size=transform.period)

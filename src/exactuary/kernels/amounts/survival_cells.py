@@ -37,7 +37,7 @@ def of_points(places: Floats, drift: float, masses: Floats, errors: Floats, size
     t = places - cells
 
     def summed(values: Floats) -> Floats:
-        return scatter(cells, values, size + 1)[0]
+        return scatter(cells, values, size + 1)
 
     means = _after(summed(masses)) + summed(masses * t)[:-1]
     doubt = _after(summed(errors)) + summed(errors)[:-1]  # term: the probabilities of points

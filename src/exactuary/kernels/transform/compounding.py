@@ -21,6 +21,7 @@ from exactuary.kernels.transform.floats import (
     UP,
     Floats,
     Wholes,
+    crowding,
     exp2,
     scatter,
     total,
@@ -62,7 +63,8 @@ class Factor(Protocol):
     def sketch(self, tilt: float) -> float:
         """Roughly the logarithm of that. It only steers."""
 
-    def spectrum(self, transform: Transform) -> Spectrum: ...
+    def spectrum(self, transform: Transform) -> Spectrum:
+        """The caller may write over the bounds."""
 
 
 class Repeated:
@@ -110,9 +112,11 @@ class Repeated:
         term, function = self._term, self._count.tilted(self._mass)
         values = transform.forward(term.values / term.mass, term.start)
         error = (transform.value_error(len(term.values)) + UNIT) * UP  # term: the transform
-        squares = values.real * values.real
-        squares += values.imag * values.imag
-        grades = np.minimum(squares * _GRADES, _GRADES).astype(np.uint8)
+        grades = np.empty(len(values), np.uint8)
+        for start in range(0, len(values), 4 * CHUNK):
+            own = values[start : start + 4 * CHUNK]
+            squares = own.real * own.real + own.imag * own.imag
+            grades[start : start + len(own)] = np.minimum(squares * _GRADES, _GRADES)
         moduli = np.sqrt(np.arange(1.0, _GRADES + 2) / _GRADES) * UP + error
         moduli = np.minimum(moduli, np.nextafter(float((self._sum / term.mass).upper()), 2) + UNIT)
         table = function(Discs.real(moduli, 2 * UNIT)).highest()
@@ -150,7 +154,8 @@ class Rare:
     def spectrum(self, transform: Transform) -> Spectrum:
         places, terms, error = self._claims.series(self._tilt)
         wraps, ks = np.divmod(places.astype(np.int64), transform.period)
-        folded, rounding = scatter(ks, np.where(wraps & 1, -terms, terms))
+        folded = scatter(ks, np.where(wraps & 1, -terms, terms))
+        rounding = float(crowding(ks).max(initial=0))
         values, level = transform.forward(folded), total(terms)
         size = float(np.abs(terms).sum())
         error = 2 * error + (rounding + transform.value_error(0)) * size  # term: the series
@@ -185,7 +190,8 @@ def compounded(
         raise TooCostly("the lattice is too fine for the limit on memory")
     with np.errstate(all="ignore"):
         bounds, functions = zip(*(factor.spectrum(transform) for factor in factors), strict=True)
-        radii = bounds[0] * UP
+        radii = bounds[0]
+        radii *= UP
         for more in bounds[1:]:
             radii *= more
             radii += TINY
@@ -197,6 +203,7 @@ def compounded(
             values = math.prod((f(at) for f in functions[1:]), start=functions[0](at))
             values = values.within(radii[at])
             spectrum[at], radii[at] = values.centres, values.radii
+    del bounds, functions  # they hold the transforms of the factors
     inverse = (transform.norm_error + UNIT) * norm(spectrum[active].view(np.float64))
     error = math.sqrt(2) * (norm(radii) + inverse)  # term: the spectrum and its inverse
     wrapped = 2 * (below + beyond)  # term: what wraps around

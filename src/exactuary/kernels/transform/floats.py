@@ -107,8 +107,11 @@ def total(values: Floats) -> arb:
     return arb(float(sums.sum()), error)
 
 
-def scatter(ks: Wholes, values: Floats, size: int = 0) -> tuple[Floats, float]:
-    """The array with each value added at its k, and the relative error of its sums."""
-    crowd = int(np.bincount(ks).max(initial=0))
-    # term: values that share a place | crowd * UNIT
-    return np.asarray(np.bincount(ks, values, size), dtype=np.float64), crowd * UNIT
+def scatter(ks: Wholes, values: Floats, size: int = 0) -> Floats:
+    """The array with each value added at its k."""
+    return np.asarray(np.bincount(ks, values, size), dtype=np.float64)
+
+
+def crowding(ks: Wholes) -> Floats:
+    """The error of each sum in `scatter`, relative to the sizes of its own values."""
+    return np.bincount(ks) * UNIT  # term: values that share a place

@@ -19,6 +19,7 @@ from exactuary.kernels.transform.floats import TINY, UNIT, UP, Complexes, Floats
 
 _RADIX = 16
 _LONGEST_TWIDDLES = 1024
+_CACHED = 1 << 15
 
 
 class Transform:
@@ -45,12 +46,14 @@ class Transform:
         folded = np.zeros(self.size, np.complex128)
         for source, part, sign in self._quarters(folded, start, len(values)):
             (np.add if sign > 0 else np.subtract)(part, values[source], out=part)
-        return _forward(folded, self._radices)
+        _run(folded, self._radices, forward=True)
+        return folded
 
     def backward(self, spectrum: Complexes, start: int, length: int) -> Floats:
         """The entries from `start` on, for a length of at most the period. It uses up its input."""
-        folded, values = _backward(spectrum, self._radices), np.empty(length)
-        for target, part, sign in self._quarters(folded, start, length):
+        _run(spectrum, self._radices, forward=False)
+        values = np.empty(length)
+        for target, part, sign in self._quarters(spectrum, start, length):
             np.divide(part, sign * self.size, out=values[target])
         return values
 
@@ -97,71 +100,76 @@ def norm(x: Floats) -> float:
 
 
 def _radices(least: int) -> list[int]:
-    """Factors of a length of at least `least`: one from 2 to 48, and then 16s."""
-    stages = 0
-    while least > 3 * _RADIX ** (stages + 1):
-        stages += 1
-    return [max(2, -(-least // _RADIX**stages)), *[_RADIX] * stages]
+    """Factors of a length of at least `least`: one from 2 to 48, perhaps an 8, and then 16s."""
+    rest: list[int] = []
+    while least > 3 * _RADIX * math.prod(rest):
+        rest.insert(0, 8 if least <= 8 * _RADIX * math.prod(rest) else _RADIX)
+    return [max(2, -(-least // math.prod(rest))), *rest]
 
 
-def _forward(x: Complexes, radices: list[int]) -> Complexes:
-    """Each stage splits every block into `radix` blocks. The values end in no useful order."""
-    length, spare = len(x), np.empty_like(x)
-    for stage, radix in enumerate(radices):
-        length //= radix
-        matrix, twiddles = _stage(radix, length, stage == 0)
-        x, spare = _multiply(matrix, x, length, spare), x
-        for twiddle in twiddles:
-            _twist(x, twiddle, length)
-    return x
+def _run(x: Complexes, radices: list[int], forward: bool, first: bool = True) -> None:
+    """The stages, in place. A piece that fits the cache goes through all of its own at once.
+
+    Backward is the adjoint of forward, and so n times its inverse.
+    """
+    radix, *rest = radices
+    stage = _stage(radix, length := math.prod(rest), first, forward)
+    if forward:
+        stage.apply(x)
+    piece = max(length, _CACHED)
+    for start in range(0, len(x), piece) if rest else ():
+        _run(x[start : start + piece], rest, forward, first=False)
+    if not forward:
+        stage.apply(x)
 
 
-def _backward(x: Complexes, radices: list[int]) -> Complexes:
-    """The adjoint of `_forward`, which is n times its inverse."""
-    length, spare = 1, np.empty_like(x)
-    for stage, radix in reversed(list(enumerate(radices))):
-        matrix, twiddles = _stage(radix, length, stage == 0)
-        for twiddle in twiddles:
-            _twist(x, twiddle.conj(), length)
-        x, spare = _multiply(matrix.conj().T, x, length, spare), x
-        length *= radix
-    return x
-
-
-def _multiply(matrix: Complexes, x: Complexes, length: int, out: Complexes) -> Complexes:
-    radix = len(matrix)
-    if length == 1:
-        shape = (-1, radix, radix) if len(x) % radix**2 == 0 else (-1, radix)
-        np.matmul(x.reshape(shape), matrix.T, out=out.reshape(shape))
-        return out
-    # Many small products stay in the cache, and BLAS starts no threads for them.
-    width = min(length, 16 if radix > _RADIX else 64)
-    blocks = (-1, radix, length // width, width)
-    np.matmul(matrix, x.reshape(blocks).swapaxes(1, 2), out=out.reshape(blocks).swapaxes(1, 2))
-    return out
-
-
-def _twist(x: Complexes, twiddle: Complexes, length: int) -> None:
-    inner = min(length, _LONGEST_TWIDDLES)
-    blocks = x.reshape(-1, len(twiddle), length // inner, inner)
-    blocks *= twiddle
-
-
-@lru_cache(maxsize=96)
-def _stage(radix: int, length: int, first: bool) -> tuple[Complexes, list[Complexes]]:
-    """The matrix, and at most two factors of the twiddles, for blocks of radix * length.
+class _Stage:
+    """It splits each block of `radix` rows of this length: a matrix, and at most two more roots.
 
     Row j evaluates at the frequency j, or j + 1/4 in the first stage, where x^n = i.
     """
-    order = 4 * radix * length
-    frequencies = (4 * np.arange(radix) + first)[:, None]
-    inner = min(length, _LONGEST_TWIDDLES)
-    coarse, fine = np.arange(0, length, inner), np.arange(inner)
-    root = _Roots(order)
-    twiddles = [root(frequencies * fine)[:, None, :]] if length > 1 else []
-    if length > inner:
-        twiddles.append(root(frequencies * coarse)[:, :, None])
-    return root(frequencies * np.arange(radix) * length), twiddles
+
+    def __init__(self, radix: int, length: int, first: bool, forward: bool) -> None:
+        self._forward, inner = forward, min(length, _LONGEST_TWIDDLES)
+        frequencies = (4 * np.arange(radix) + first)[:, None] * (1 if forward else -1)
+        root = _Roots(4 * radix * length)
+        matrix = root(frequencies * np.arange(radix) * length)
+        self._matrix = matrix if forward else matrix.T
+        self._fine = root(frequencies * np.arange(inner))
+        self._coarse = root(frequencies * np.arange(0, length, inner))
+
+    def apply(self, x: Complexes) -> None:
+        blocks = x.reshape(-1, *self._coarse.shape, self._fine.shape[1])
+        spare = np.empty((len(blocks), *self._fine.shape), np.complex128)
+        for j in range(blocks.shape[2]):
+            if self._forward:
+                _multiply(self._matrix, blocks[:, :, j], spare)
+                self._twist(spare, j, blocks[:, :, j])
+            else:
+                self._twist(blocks[:, :, j], j, spare)
+                _multiply(self._matrix, spare, blocks[:, :, j])
+
+    def _twist(self, x: Complexes, j: int, out: Complexes) -> None:
+        if x.shape[-1] == 1:
+            np.copyto(out, x)
+            return
+        np.multiply(x, self._fine, out=out)
+        if j:
+            out *= self._coarse[:, j : j + 1]
+
+
+_stage = lru_cache(maxsize=96)(_Stage)
+
+
+def _multiply(matrix: Complexes, x: Complexes, out: Complexes) -> None:
+    blocks, radix, length = x.shape
+    if length == 1:
+        shape = (-1, radix, radix) if blocks % radix == 0 else (-1, radix)
+        np.matmul(x.reshape(shape), matrix.T, out=out.reshape(shape))
+        return
+    # Many small products stay in the cache, and BLAS starts no threads for them.
+    split = (blocks, radix, -1, min(length, 16 if radix > _RADIX else 64))
+    np.matmul(matrix, x.reshape(split).swapaxes(1, 2), out=out.reshape(split).swapaxes(1, 2))
 
 
 class _Roots:

@@ -21,6 +21,7 @@ from exactuary.kernels.transform.floats import (
     UP,
     Complexes,
     Floats,
+    crowding,
     exp2,
     modulus,
     scatter,
@@ -205,11 +206,12 @@ class Rare:
         up = places - floors
         wraps, ks = np.divmod(np.append(floors, floors + 1).astype(np.int64), transform.period)
         shares = np.append(terms * (1 - up), terms * up)
-        folded, crowding = scatter(ks, np.where(wraps & 1, -shares, shares))
+        folded = scatter(ks, np.where(wraps & 1, -shares, shares))
+        crowd = float(crowding(ks).max(initial=0))
         self._values, self._level = transform.rising(transform.forward(folded)), total(terms)
         self._size = float(np.abs(terms).sum()) * UP
         # term: the series of rare claims
-        self._error = 2 * error + (crowding + transform.value_error(0) + 4 * UNIT) * self._size
+        self._error = 2 * error + (crowd + transform.value_error(0) + 4 * UNIT) * self._size
         # term: the amounts of rare claims
         self._moved = 4 * (rounding + 2 * UNIT) * float(np.abs(terms) @ np.abs(places))
         self.scale, self.known = claims.growth(grid.tilt), float(transform.size)

@@ -22,6 +22,7 @@ from exactuary.kernels.transform.floats import (
     UP,
     Floats,
     Wholes,
+    crowding,
     exp2,
     scatter,
     tilting_error,
@@ -74,8 +75,9 @@ class Weights:
             ks, weights = ks[kept], weights[kept]
         start = int(ks.min())
         pay(int(ks.max()) - start + 1)
-        values, rounding = scatter(ks - start, weights)
-        return cls(values, start, (slack + rounding * mass) * UP, two_to(tilt, pivot), tilt)
+        values = scatter(ks - start, weights)
+        slack += float(crowding(ks - start) @ values)
+        return cls(values, start, slack * UP, two_to(tilt, pivot), tilt)
 
     @classmethod
     def of_cells(cls, start: int, masses: Floats, errors: Floats, tilt: float) -> "Weights":
@@ -109,9 +111,9 @@ class Weights:
         last = len(self.values) - _negligible(self.values[:first:-1], allowed)
         dropped = self.values[:first].sum() + self.values[last:].sum()  # term: negligible ends
         slack = float(self.slack + dropped) * UP + TINY
-        shift = math.frexp(self.mass + slack)[1]
+        shift, kept = round(math.log2(self.mass + slack)), self.values[first:last]
         return Weights(
-            self.values[first:last] * 2.0**-shift,
+            kept * 2.0**-shift if shift else kept,
             self.start + first,
             math.ldexp(slack, -shift) + TINY,
             self.scale * arb((1, shift)),
