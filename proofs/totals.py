@@ -14,7 +14,8 @@ from exactuary.symbolic.claims import Identity
 from exactuary.symbolic.running import run
 from exactuary.symbolic.theorems import ForAll, UpTo
 from exactuary.symbolic.written import exp, indices, log, symbols, unknown, written
-from exactuary.totals import counts, rows
+from exactuary.totals import counts
+from exactuary.totals.recursive import source_factor
 from proofs._common import HURLIMANN, PROBABILITY, like_balls, theorem, work
 from proofs.counts import FAMILIES, INTERIOR, PANJER, SUNDT, coefficients, mean, p, r
 
@@ -26,7 +27,7 @@ AMOUNTS = 3
 
 def growth(count):
     """K(z), from the code's weights for claims with the generating function H."""
-    factor, own = run(rows.source_factor, SimpleNamespace(count=count), ZERO, work())
+    factor, own = run(source_factor, SimpleNamespace(count=count), ZERO, work())
     with like_balls():
         return run(exponent_term, factor * REST, own)
 
@@ -49,7 +50,7 @@ def of_family(family):
     source=f"{PANJER}; {SUNDT}",
     scope=ForAll("severities"),
     twin="the same with P(0) in place of P(h(0))",
-    code=(rows.source_factor, exponent_term, panjer_class._PanjerCount.recursive),
+    code=(source_factor, exponent_term, panjer_class._PanjerCount.recursive),
 )
 def weights(false):
     start = 0 if false else ZERO

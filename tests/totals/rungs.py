@@ -11,8 +11,8 @@ from exactuary.certified.loop import Work
 from exactuary.kernels.transform.points import Points
 from exactuary.kernels.transform.rounded_tails import RoundedTails
 from exactuary.totals import drafts, rounding, smoothing
+from exactuary.totals.attempt import Attempt
 from exactuary.totals.base import Blurred, Total
-from exactuary.totals.engine import Attempt
 from exactuary.totals.ladders import Rung
 from exactuary.totals.sampling import Sampler
 from tests.totals.references import holds, rational

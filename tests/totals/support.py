@@ -20,7 +20,7 @@ def patches(*routes, points=1 << 15):
     found = {
         "exactuary._limits.CHEAP_WORK": 1,
         "exactuary._limits.TIE_WORK": 1,
-        "exactuary.totals.engine.Listing": _refuse,
+        "exactuary.totals.attempt.Listing": _refuse,
         "exactuary.totals.rows.tabulated": _refuse,
         "exactuary.totals.recursion.Recursion.block": lambda *_: None,
         "exactuary.totals.sampling.MOST_POINTS": points,

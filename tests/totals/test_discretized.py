@@ -11,9 +11,9 @@ from exactuary.arithmetic.balls import Ball
 from exactuary.certified.loop import Work
 from exactuary.kernels.amounts.discretized import EDGES
 from exactuary.kernels.transform.points import Points
+from exactuary.totals.attempt import Attempt
 from exactuary.totals.base import Blurred
 from exactuary.totals.discretized import Moved
-from exactuary.totals.engine import Attempt
 from tests.support import q
 
 

@@ -25,7 +25,7 @@ def test_every_route_agrees_with_the_rows_in_balls(has_floats):
     truths = [[law.compute(*each).value for each in asked] for law in models()]
     with (
         patch.object(one_factor, "_FOR_DIGITS", 0),
-        patch("exactuary.totals.engine._QUICK_ROWS", 1),
+        patch("exactuary.totals.attempt.QUICK_ROWS", 1),
         patch.object(FactorLoss, "has_floats", PropertyMock(return_value=has_floats)),
     ):
         for law, values in list(zip(models(), truths, strict=True))[:: 1 if has_floats else 2]:

@@ -12,7 +12,7 @@ from exactuary.kernels.counts import one_factor
 from exactuary.kernels.counts.one_factor_floats import Chances
 from exactuary.kernels.counts.trapezoid import step_for
 from exactuary.totals import factor_nodes
-from exactuary.totals.engine import Attempt
+from exactuary.totals.attempt import Attempt
 from exactuary.totals.factor_nodes import NodeBounds, Nodes
 from exactuary.totals.lattice import Lattice
 from tests.kernels.counts.books import BOOKS, book, by_definition

@@ -4,7 +4,7 @@ from flint import fmpq, fmpq_poly
 from exactuary.arithmetic.balls import Ball
 from exactuary.certified.loop import Work
 from exactuary.totals.atoms import Atoms
-from exactuary.totals.engine import Attempt
+from exactuary.totals.attempt import Attempt
 from exactuary.totals.quadrature import weighted_area
 
 LOW, HIGH = fmpq(1, 2), fmpq(17, 2)

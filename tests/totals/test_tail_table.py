@@ -5,7 +5,7 @@ import pytest
 import exactuary as ex
 from exactuary.arithmetic.balls import Ball
 from exactuary.certified.loop import Work
-from exactuary.totals.rows import series as rows_of
+from exactuary.totals.series import series as rows_of
 from exactuary.totals.tail_table import TailTable
 from tests.claims import compound
 from tests.support import assert_encloses

@@ -19,13 +19,13 @@ from exactuary.kernels.amounts.density import Infinite
 from exactuary.laws.base import Law, Options
 from exactuary.laws.defaults import DEFAULT_RTOL
 from exactuary.laws.keys import Keys, has_interval
-from exactuary.laws.monotone import spanning
 from exactuary.laws.quantities import MOMENTS
 from exactuary.laws.request import Plan
 from exactuary.totals.base import Total
 from exactuary.totals.engine import Engine
 from exactuary.totals.lattice import Lattice
-from exactuary.totals.rows import lattice_of, lattice_points
+from exactuary.totals.monotone import spanning
+from exactuary.totals.placing import lattice_of, lattice_points
 
 _DEFAULT_POINTS = 200_000
 _DIGITS_POINTS = 100_000

@@ -11,14 +11,16 @@ from flint import arb, fmpq
 from exactuary.arithmetic.values import NotRational, Value, ball, magnitude
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.kernels.amounts.density import Infinite
-from exactuary.totals import drafts, rows
+from exactuary.totals import drafts
 from exactuary.totals.atoms import NOTHING
 from exactuary.totals.base import Solver, Total
 from exactuary.totals.bounds import ONE, ZERO, Bounds, Reading, common, rough
 from exactuary.totals.drafts import Bundle, Draft, Opaque
 from exactuary.totals.heavy_atoms import least_mass, likely_amounts
 from exactuary.totals.ladders import Ladder, Rung
+from exactuary.totals.placing import lattice_of
 from exactuary.totals.sampling import MOST_POINTS
+from exactuary.totals.series import first_probabilities
 from exactuary.totals.steering import Compass, as_step
 
 _NEGLIGIBLE = 45.0
@@ -221,12 +223,10 @@ class Convolution(Bounds):
             return ZERO
         if self._masses.get(x) is None:
             with suppress(TooCostly, NotRational):
-                lattice = rows.lattice_of(atomic)
+                lattice = lattice_of(atomic)
                 k = int(((x - lattice.amount(0)) / lattice.unit).floor())
                 work = Work(self.effort.work.ar, budget=budget)
-                self._masses[x] = (
-                    ZERO if k < 0 else rows.first_probabilities(atomic, k + 1, work)[k]
-                )
+                self._masses[x] = ZERO if k < 0 else first_probabilities(atomic, k + 1, work)[k]
         return self._masses.get(x)
 
     def _at(self, x: fmpq) -> Value:

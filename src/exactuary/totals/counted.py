@@ -11,7 +11,8 @@ from exactuary.totals.base import Solver, Total
 from exactuary.totals.bounds import Bounds
 from exactuary.totals.counts import Count, Listed
 from exactuary.totals.mixtures import Mixture
-from exactuary.totals.rows import first_probabilities, tabulated
+from exactuary.totals.rows import tabulated
+from exactuary.totals.series import first_probabilities
 from exactuary.totals.sums import RandomSum, Sum, added, copies, repeated
 
 

@@ -119,7 +119,7 @@ class GammaMixed(Count):
             return value
         shape = self._shape(work)
         if work.exact:
-            raise NotRational  # `rows.no_claims` knows when a product of these is rational
+            raise NotRational  # `recursive.no_claims` knows when a product of these is rational
         return (-shape * ball(-excess / shape).log1p()).exp()
 
     def cumulants(self, order: int, work: Work) -> list[Value]:

@@ -18,10 +18,10 @@ from exactuary.kernels.transform.floats import TINY, UNIT, UP, upper
 from exactuary.kernels.transform.points import Points
 from exactuary.recursions.cumulants import cumulants_from_moments, moments_from_cumulants
 from exactuary.totals.atoms import Atoms
+from exactuary.totals.attempt import Attempt
 from exactuary.totals.base import Blurred, Solver, Total
 from exactuary.totals.bounds import ONE, ZERO, Bounds, common
 from exactuary.totals.continuous import Continuous
-from exactuary.totals.engine import Attempt
 from exactuary.totals.gridded import Gridded, moved, shares
 from exactuary.totals.layers import mapped
 from exactuary.totals.mixtures import Mixture

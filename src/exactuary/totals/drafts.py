@@ -20,13 +20,13 @@ from exactuary.kernels.transform.characteristic import Bank
 from exactuary.kernels.transform.floats import TINY, UNIT, UP, Floats, to_floats, total, upper
 from exactuary.kernels.transform.generating import Generating, Listed
 from exactuary.kernels.transform.points import Family, Points
-from exactuary.totals import rows
 from exactuary.totals.atoms import Atoms
 from exactuary.totals.base import Blurred, Solver, Total
 from exactuary.totals.bounds import ONE, ZERO
 from exactuary.totals.continuous import Continuous
 from exactuary.totals.mixtures import Mixture
 from exactuary.totals.piecewise import Piecewise, Segment
+from exactuary.totals.series import first_probabilities
 from exactuary.totals.sums import RandomSum, Sum
 from exactuary.totals.terms import Policies, Terms
 
@@ -240,7 +240,7 @@ def draft(of: Total, work: Work) -> Draft:
         count = of.count.generating(work)
         if of.closed and isinstance(count, Listed) and of.unit and of.least is not None:
             amounts = [of.unit * k for k in range(count.most + 1)]
-            row = rows.first_probabilities(of, count.most + 1, work)
+            row = first_probabilities(of, count.most + 1, work)
             return Leaf([Points.of(amounts, row)], [], of.least)
         return Repeated(count, ball(of.count.cumulants(1, work)[0]), draft(of.part, work))
     return _policies(of) if isinstance(of, Policies) else Opaque(of)

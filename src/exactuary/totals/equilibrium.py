@@ -26,7 +26,7 @@ from exactuary.totals.bounds import ONE, ZERO
 from exactuary.totals.continuous import Continuous
 from exactuary.totals.drafts import Leaf, Stretch, draft
 from exactuary.totals.mixtures import Mixture
-from exactuary.totals.rows import first_probabilities
+from exactuary.totals.series import first_probabilities
 
 Part: TypeAlias = tuple[Value, Atoms | Continuous]
 

@@ -11,11 +11,11 @@ from flint import fmpq
 
 from exactuary.arithmetic.values import Value
 from exactuary.certified.loop import Work
-from exactuary.totals import rows
 from exactuary.totals.atoms import Atoms
 from exactuary.totals.base import Total, common_unit
 from exactuary.totals.bounds import ZERO
 from exactuary.totals.mixtures import Mixture
+from exactuary.totals.series import first_probabilities
 from exactuary.totals.sums import RandomSum, Sum
 
 _MOST_STEPS = 1000
@@ -50,7 +50,7 @@ def least_mass(total: Total, likely: Sequence[fmpq], x: fmpq, work: Work) -> Val
     coarse = _on_grid(total, grid, x + grid)
     if not coarse.unit or (steps := x / coarse.unit).q != 1:
         return ZERO
-    return rows.first_probabilities(coarse, int(steps.p) + 1, work)[-1]
+    return first_probabilities(coarse, int(steps.p) + 1, work)[-1]
 
 
 def _leaves(total: Total) -> Iterator[Total]:

@@ -19,10 +19,10 @@ from exactuary.kernels.transform.floats import UNIT, UP, upper
 from exactuary.kernels.transform.points import Points
 from exactuary.recursions.cumulants import cumulants_from_moments
 from exactuary.totals.atoms import NOTHING, Atoms
+from exactuary.totals.attempt import Attempt
 from exactuary.totals.base import Blurred, End, Solver, Total
 from exactuary.totals.bounds import ONE, ZERO, Bounds, finite_ends
 from exactuary.totals.concave import Integrals
-from exactuary.totals.engine import Attempt
 from exactuary.totals.layers import mapped
 from exactuary.totals.occurrences import Occurrences
 from exactuary.totals.piecewise import Piecewise

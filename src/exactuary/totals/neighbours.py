@@ -7,9 +7,9 @@ from flint import arb, fmpq
 from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.values import Value
 from exactuary.certified.loop import TooCostly, Work
+from exactuary.totals.attempt import Attempt
 from exactuary.totals.base import Total
 from exactuary.totals.convolution import Convolution
-from exactuary.totals.engine import Attempt
 from exactuary.totals.ladders import Ladder
 
 _BALLS = Ball(128)

@@ -17,11 +17,11 @@ from exactuary.certified.enclosure import bounds
 from exactuary.certified.loop import Work, cheaply
 from exactuary.kernels.transform.discs import Discs
 from exactuary.totals.atoms import Atoms
+from exactuary.totals.attempt import Attempt
 from exactuary.totals.base import Total
 from exactuary.totals.bounds import ONE, ZERO, common
 from exactuary.totals.counted import random_sum
 from exactuary.totals.counts import Count
-from exactuary.totals.engine import Attempt
 from exactuary.totals.mixtures import Mixture
 from exactuary.totals.sums import RandomSum, Sum
 

@@ -30,10 +30,11 @@ from exactuary.kernels.claims.float_table import FloatTable, RowTable
 from exactuary.kernels.claims.scaled import ROUNDING, Floats, Scaled, Wholes
 from exactuary.kernels.policies.float_portfolio import FloatPortfolio, float_work
 from exactuary.kernels.policies.portfolio import Portfolio
-from exactuary.totals import rows
 from exactuary.totals.atoms import Atoms
 from exactuary.totals.base import Solver, Total
 from exactuary.totals.lattice import Lattice
+from exactuary.totals.placing import lattice_of
+from exactuary.totals.recursive import no_claims, recursive_sums, source_factor, zero_claim
 from exactuary.totals.search import bracket
 from exactuary.totals.terms import Policies
 
@@ -56,7 +57,7 @@ class Recursion:
     def band(self) -> int | None:
         """The steps of the claims of all sources together. None if no recursion applies."""
         with _BALLS.active():
-            sums = rows.recursive_sums(self._total, Work(_BALLS))
+            sums = recursive_sums(self._total, Work(_BALLS))
         return (sums and sum(step * int(atoms.steps[-1]) + 1 for _, step, atoms in sums)) or None
 
     def block(
@@ -66,7 +67,7 @@ class Recursion:
         portfolio = self._total.portfolio if isinstance(self._total, Policies) else None
         if quantity not in AT_AMOUNTS or rtol < 16 * ROUNDING or not (portfolio or self.band):
             return None
-        lattice = rows.lattice_of(self._total)
+        lattice = lattice_of(self._total)
         ks, gaps = _cells(lattice, at)
         stop = _limits.POINTS - 1
         if portfolio:
@@ -134,15 +135,15 @@ class Recursion:
         return self._tables[rtol]
 
     def _claims(self, work: Work) -> FloatClaims:
-        sums, sources = rows.recursive_sums(self._total, work), []
+        sums, sources = recursive_sums(self._total, work), []
         if sums is None or (self.band or 0) > MOST_WEIGHTS:
             raise Unfit
-        scale = f0 = rows.no_claims(self._total, work)
+        scale = f0 = no_claims(self._total, work)
         for own, step, atoms in sums:
             if (family := own.count.recursive(work)) is None or family.logarithmic:
                 raise Unfit
-            zero = rows.first_probability(atoms, work)
-            factor, shape = rows.source_factor(own, zero, work)
+            zero = zero_claim(atoms, work)
+            factor, shape = source_factor(own, zero, work)
             sources.append(FloatSource(_weights(atoms, step).times(factor), shape))
             scale = own.count.beyond_zero(zero, work) if own.count.modified else scale
         return FloatClaims(sources, f0, scale)

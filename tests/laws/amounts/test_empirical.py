@@ -1,5 +1,4 @@
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,13 +28,13 @@ def test_weights_are_repeats(pairs, x):
         assert law.notes == ()
 
 
-def test_a_long_listing_to_the_cent_from_its_file():
+def test_a_long_listing_to_the_cent_from_its_file(tmp_path):
     cents = np.sort(np.random.default_rng(1).lognormal(11, 1.5, 100_000).astype(np.int64))
     lines = (
         f"{k // 100}.{k % 100:02}" for k in np.random.default_rng(2).permutation(cents).tolist()
     )
-    Path("claims.csv").write_text("amount\n" + "\n".join(lines))
-    law = ex.Empirical("claims.csv")
+    (tmp_path / "claims.csv").write_text("amount\n" + "\n".join(lines))
+    law = ex.Empirical(str(tmp_path / "claims.csv"))
     assert law.mean(exact=True).exact == Fraction(int(cents.sum()), 100 * len(cents))
     assert law.quantile("0.995").exact == Fraction(int(cents[99_499]), 100)
     assert float(law.tvar("0.995")) == float(Fraction(int(cents[99_500:].sum()), 100 * 500))

@@ -47,10 +47,10 @@ def test_levels_in_binary64(name):
     levels = ["0.5", "0.995", 1 - Fraction(1, 10**60)]
     law = LAWS[name]()
     quantiles, tvars = law.quantile(levels, method="positive"), law.tvar(levels, digits=30)
-    with no_balls(), patch("exactuary.totals.engine._QUICK_ROWS", 1):
+    with no_balls(), patch("exactuary.totals.attempt.QUICK_ROWS", 1):
         assert LAWS[name]().quantile(levels, rtol=1e-9).exact == quantiles.exact
         assert_within(LAWS[name]().tvar(levels, rtol=1e-7), tvars, 1e-7)
-    with patch("exactuary.totals.engine._QUICK_ROWS", 1):
+    with patch("exactuary.totals.attempt.QUICK_ROWS", 1):
         assert LAWS[name]().tvar(levels, digits=30).to_decimals() == tvars.to_decimals()
 
 

@@ -114,4 +114,4 @@ def scatter(ks: Wholes, values: Floats, size: int = 0) -> Floats:
 
 def crowding(ks: Wholes) -> Floats:
     """The error of each sum in `scatter`, relative to the sizes of its own values."""
-    return np.bincount(ks) * UNIT  # term: values that share a place
+    return np.bincount(ks).astype(np.float64) * UNIT  # term: values that share a place

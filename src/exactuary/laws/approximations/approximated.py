@@ -19,9 +19,9 @@ from exactuary.certified.goal import Goal
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.certified.numbers import parse_whole
 from exactuary.certified.points import Points
-from exactuary.laws.approximations.expansion import Expansion
-from exactuary.laws.approximations.formulas import Constant, Formula, Unsettled
-from exactuary.laws.approximations.pearson3 import Pearson3
+from exactuary.kernels.approximations.expansion import Expansion
+from exactuary.kernels.approximations.formulas import Constant, Formula, Unsettled
+from exactuary.kernels.approximations.pearson3 import Pearson3
 from exactuary.laws.quantities import MOMENTS, QUANTITIES
 from exactuary.laws.request import TUNED, Method, Plan, Subject
 

@@ -17,8 +17,10 @@ from exactuary.certified.points import Points
 from exactuary.kernels.claims.divisible import Divisible, Source
 from exactuary.laws.lattice import LatticeLaw
 from exactuary.laws.request import Plan
-from exactuary.totals import rows
+from exactuary.totals.placing import lattice_of
 from exactuary.totals.recursion import AT_AMOUNTS
+from exactuary.totals.recursive import divisible, recursive_sums
+from exactuary.totals.series import first_probabilities
 
 _EXACT = Work(RATIONAL, budget=_limits.EXACT_WORK)
 
@@ -41,7 +43,7 @@ class AggregateLaw(LatticeLaw):
     def _row(self, size: int, work: Work) -> list[Value]:
         step = int(((self._total.unit or self._unit) / self._unit).p)
         row: list[Value] = [fmpq(0)] * size
-        row[::step] = rows.first_probabilities(self._total, (size - 1) // step + 1, work)
+        row[::step] = first_probabilities(self._total, (size - 1) // step + 1, work)
         return row
 
     def _estimate(self, quantity: str, at: Points, rtol: float) -> FloatBlock | None:
@@ -70,10 +72,10 @@ class AggregateLaw(LatticeLaw):
     def _exact_ratios(self) -> Divisible | None:
         """The law divided by f(0), if that is rational."""
         try:
-            sums = rows.recursive_sums(self._total, _EXACT)
+            sums = recursive_sums(self._total, _EXACT)
             if not sums or sums[0][0].count.modified or sums[0][0].count.least:
                 return None
-            return rows.divisible(self._total, _EXACT, fmpq(1))
+            return divisible(self._total, _EXACT, fmpq(1))
         except NotRational:
             return None
 
@@ -81,7 +83,7 @@ class AggregateLaw(LatticeLaw):
         self, quantity: str, at: Points, ratios: Divisible, work: Work
     ) -> list[dict[str, str]]:
         """The stop-loss premium at x is mean - x plus the area under the cdf up to x."""
-        lattice = rows.lattice_of(self._total)
+        lattice = lattice_of(self._total)
         ks, off = lattice.cells(at)
         work.afford(max(ks), max(ks))
         pmf = [exact(x) for x in ratios.row(max(0, *ks) + 1, work)]

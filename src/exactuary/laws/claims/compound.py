@@ -19,7 +19,6 @@ from exactuary.laws.counts.base import CountLaw
 from exactuary.laws.described import DescribedLaw
 from exactuary.laws.frozen import is_scipy_law
 from exactuary.laws.keys import Flag, Keys, Positive, Unit, has_interval
-from exactuary.laws.monotone import leaning
 from exactuary.laws.nesting import adopt, any_law
 from exactuary.laws.request import Method
 from exactuary.totals.atoms import Atoms
@@ -28,6 +27,7 @@ from exactuary.totals.counted import is_count, random_sum
 from exactuary.totals.counts import GammaMixed
 from exactuary.totals.engine import Engine
 from exactuary.totals.lattice import Lattice
+from exactuary.totals.monotone import leaning
 from exactuary.totals.sums import repeated
 
 

@@ -12,7 +12,7 @@ from exactuary.laws.counts.panjer_class import PanjerLaw
 from exactuary.laws.request import Method
 from exactuary.recursions.panjer import convolution, panjer, panjer_modified, panjer_positive
 from exactuary.totals.atoms import Atoms
-from exactuary.totals.rows import first_probability
+from exactuary.totals.series import first_probability
 
 
 def inputs(ar: Arithmetic[Any], derive: Callable[[Work], list[Value]]) -> list[Any]:

@@ -22,7 +22,7 @@ from exactuary.recursions import predictive
 from exactuary.totals.atoms import Atoms
 from exactuary.totals.base import Total
 from exactuary.totals.counts import GammaMixed
-from exactuary.totals.rows import no_claims
+from exactuary.totals.recursive import no_claims
 from exactuary.totals.sums import added, repeated
 
 _PER_SOLUTION = 250

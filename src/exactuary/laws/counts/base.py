@@ -16,11 +16,11 @@ from exactuary.certified.loop import Work
 from exactuary.certified.open_span import beside
 from exactuary.certified.points import Points
 from exactuary.laws.base import MODELS, from_dict
-from exactuary.laws.counts.boxes import over_box
 from exactuary.laws.lattice import LatticeLaw, LawCount
-from exactuary.laws.monotone import Between, Everywhere, pmf_by_ratios, pmf_by_tails
 from exactuary.laws.request import Plan
+from exactuary.totals.boxes import over_box
 from exactuary.totals.counts import Count
+from exactuary.totals.monotone import Between, Everywhere, pmf_by_ratios, pmf_by_tails
 from exactuary.totals.tables import Table
 
 

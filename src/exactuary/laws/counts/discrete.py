@@ -6,9 +6,9 @@ from exactuary.arithmetic.values import Value, height, is_zero
 from exactuary.certified.loop import Work
 from exactuary.laws.counts.base import CountLaw
 from exactuary.laws.keys import Flag, Items, Keys, NonNegative, rescale
-from exactuary.laws.monotone import leaning
 from exactuary.laws.request import Method
 from exactuary.recursions.cumulants import cumulants_from_moments, moments_of
+from exactuary.totals.monotone import leaning
 
 
 class _Keys(Keys):

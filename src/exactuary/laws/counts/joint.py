@@ -13,8 +13,8 @@ from exactuary.arithmetic.values import Real, Value, is_zero
 from exactuary.certified.loop import Work
 from exactuary.laws.counts.waring import WaringLaw
 from exactuary.laws.keys import Flag, Items, Keys, NonNegative, Text, rescale, validate, whole
-from exactuary.laws.monotone import leaning
 from exactuary.recursions.waring_moments import joint_moments
+from exactuary.totals.monotone import leaning
 
 
 class _Outcome(Keys):

@@ -15,10 +15,10 @@ from exactuary.kernels.counts.mixture import Mixture
 from exactuary.laws.counts.binomial import Binomial
 from exactuary.laws.counts.waring import WaringLaw
 from exactuary.laws.keys import Count, Flag, Items, Keys, NonNegative, Probability, rescale
-from exactuary.laws.monotone import Between, leaning, pmf_by_tails
 from exactuary.laws.request import Method
 from exactuary.recursions.cumulants import moments_of
 from exactuary.recursions.mixing import mixture_row
+from exactuary.totals.monotone import Between, leaning, pmf_by_tails
 from exactuary.totals.tables import Table
 
 

@@ -13,7 +13,7 @@ from exactuary._errors import InputError
 from exactuary.arithmetic.values import Interval, Real, ends
 from exactuary.certified.loop import Work
 from exactuary.certified.numbers import show
-from exactuary.laws.counts.spread import Swept, is_slight
+from exactuary.totals.spread import Swept, is_slight
 from exactuary.totals.tables import Table
 
 

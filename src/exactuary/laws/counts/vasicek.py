@@ -19,13 +19,6 @@ from exactuary.arithmetic.values import (
 )
 from exactuary.certified.loop import Work
 from exactuary.kernels.counts.vasicek import VasicekIntegrals
-from exactuary.laws.counts.vasicek_table import (
-    atoms,
-    distance_from_middle,
-    interval_table,
-    middle,
-    vasicek_table,
-)
 from exactuary.laws.counts.waring import WaringLaw
 from exactuary.laws.keys import Count, Keys, Probability
 from exactuary.laws.request import Method
@@ -33,6 +26,13 @@ from exactuary.recursions.cumulants import moments_of
 from exactuary.recursions.mixing import mixture_row
 from exactuary.totals.bounds import common
 from exactuary.totals.tables import Table
+from exactuary.totals.vasicek_table import (
+    atoms,
+    distance_from_middle,
+    interval_table,
+    middle,
+    vasicek_table,
+)
 
 _HALF = fmpq(1, 2)
 

@@ -24,7 +24,6 @@ from exactuary.laws.base import Options
 from exactuary.laws.defaults import noted
 from exactuary.laws.described import DescribedLaw
 from exactuary.laws.keys import Keys
-from exactuary.laws.monotone import spanning
 from exactuary.laws.nesting import AnyLaw, adopt
 from exactuary.laws.quantities import QUANTITIES, Quantity
 from exactuary.laws.request import Plan
@@ -36,6 +35,7 @@ from exactuary.totals.continuous import Continuous
 from exactuary.totals.counts import GammaMixed
 from exactuary.totals.equilibrium import Equilibrium
 from exactuary.totals.mixtures import Mixture
+from exactuary.totals.monotone import spanning
 from exactuary.totals.sums import repeated
 
 _COEFFICIENT = "adjustment-coefficient"

@@ -18,7 +18,6 @@ from exactuary.certified.result import Result
 from exactuary.laws.base import Options
 from exactuary.laws.defaults import noted
 from exactuary.laws.keys import Amount, Items, NonNegative, Unit
-from exactuary.laws.monotone import spanning
 from exactuary.laws.nonlife.arrivals import ArrivalKeys, ArrivalLaw
 from exactuary.laws.quantities import QUANTITIES, Quantity
 from exactuary.laws.request import Plan
@@ -26,6 +25,7 @@ from exactuary.totals.base import Solver, Total, as_values
 from exactuary.totals.bounds import ONE, ZERO
 from exactuary.totals.counted import random_sum
 from exactuary.totals.layers import mapped
+from exactuary.totals.monotone import spanning
 from exactuary.totals.piecewise import Piecewise
 
 MOST_REINSTATEMENTS = 100

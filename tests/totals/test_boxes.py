@@ -2,7 +2,7 @@ from flint import fmpq
 
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.values import Interval, ball
-from exactuary.laws.counts.boxes import over_box
+from exactuary.totals.boxes import over_box
 
 
 def test_cuts_close_in_on_the_range_and_never_pass_it():

@@ -7,7 +7,7 @@ import exactuary as ex
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.rational import RATIONAL
 from exactuary.certified.loop import Work
-from exactuary.laws.counts.spread import Differenced, semiconvex_range
+from exactuary.totals.spread import Differenced, semiconvex_range
 from tests.support import assert_encloses, defined
 
 GRID = [0, 2, 4, 7]

@@ -7,8 +7,8 @@ from flint import arb, fmpq
 
 from exactuary.arithmetic.values import Value, ball
 from exactuary.certified.loop import Work
+from exactuary.kernels.approximations.formulas import Formula, require_below_one
 from exactuary.kernels.special.gamma_tails import LogGamma
-from exactuary.laws.approximations.formulas import Formula, require_below_one
 
 
 class Pearson3(Formula):

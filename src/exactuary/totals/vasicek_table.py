@@ -13,7 +13,7 @@ from exactuary.kernels.counts.families import BetaBinomialTerms, BinomialTerms
 from exactuary.kernels.counts.mixture import Mixture
 from exactuary.kernels.counts.vasicek import VasicekIntegrals
 from exactuary.kernels.special.normal_tails import normal_quantile
-from exactuary.laws.counts.spread import AnyOf, Differenced, Swept, is_slight
+from exactuary.totals.spread import AnyOf, Differenced, Swept, is_slight
 from exactuary.totals.tables import Row, Table
 
 _HALF = fmpq(1, 2)

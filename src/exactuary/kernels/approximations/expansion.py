@@ -15,10 +15,10 @@ from exactuary.arithmetic.rational import RATIONAL, Rational
 from exactuary.arithmetic.values import NotRational, Operand, Value, ball, height
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.certified.numbers import show
+from exactuary.kernels.approximations.formulas import Formula, Unsettled, require_below_one
 from exactuary.kernels.special.inversion import enclose_zero
 from exactuary.kernels.special.normal_tails import normal_quantile, normal_tail, partial_moments
 from exactuary.kernels.special.rising import Rise, without_squares
-from exactuary.laws.approximations.formulas import Formula, Unsettled, require_below_one
 from exactuary.recursions.cornish_fisher import adjustments
 
 _HALF = fmpq(1, 2)

@@ -8,7 +8,7 @@ from flint import arb
 import exactuary as ex
 from exactuary.arithmetic.values import Interval
 from exactuary.kernels.counts.vasicek import VasicekIntegrals
-from exactuary.laws.counts.vasicek_table import bend, distance_from_middle
+from exactuary.totals.vasicek_table import bend, distance_from_middle
 from tests.support import q
 
 
