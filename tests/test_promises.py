@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import exactuary as ex
+from exactuary.guard import vectors
 from exactuary.laws.base import MODELS
 
 PUBLIC = {
@@ -106,3 +107,11 @@ def test_a_census_with_a_column_near_a_newer_key_still_opens(tmp_path):
     assert any(
         note.startswith("warning") and "'Team' meant as 'term'" in note for note in law.notes
     )
+
+
+def test_the_vectors_of_a_bracket_keep_their_ids():
+    severity = {"family": "lognormal", "mu": 1, "sigma": "0.5", "limit": 50}
+    law = ex.Compound(ex.Poisson(3), severity | {"discretize": "bracket"})
+    points = [0, 1, 2, 3, 9, 15, 21, 27, 33, 45, 57, 82, 106, 154]
+    ids = [case.id for group in vectors(law, quantities="pmf").groups for case in group.cases]
+    assert ids == [f"compound-43ffed45f1/pmf/{x}" for x in points]

@@ -5,6 +5,8 @@
 sf(300) = 7.02424013166495e-27 (rounded)
 """
 
+import typing as _typing
+
 from exactuary._environment import default_mode as _default_mode
 
 with _default_mode():  # constants are folded, and cached, as modules are compiled
@@ -13,6 +15,11 @@ with _default_mode():  # constants are folded, and cached, as modules are compil
     from exactuary.certified.result import Result
     from exactuary.files.models import load
     from exactuary.files.results import SavedResult, SavedResults, load_results, save_results
+    from exactuary.laws.base import MODELS as _MODELS
+    from exactuary.laws.base import Law, from_dict
+    from exactuary.sharp import extremes
+
+if _typing.TYPE_CHECKING:
     from exactuary.laws.amounts.discretized import Discretized
     from exactuary.laws.amounts.empirical import Empirical
     from exactuary.laws.amounts.gamma import Exponential, Gamma, Levy, Weibull
@@ -28,7 +35,6 @@ with _default_mode():  # constants are folded, and cached, as modules are compil
     from exactuary.laws.annuities.insurance import LifePortfolio
     from exactuary.laws.annuities.portfolio import AnnuityPortfolio
     from exactuary.laws.approximations.cumulants import Cumulants
-    from exactuary.laws.base import Law, from_dict
     from exactuary.laws.claims.compound import Compound
     from exactuary.laws.claims.creditrisk_plus import CreditRiskPlus
     from exactuary.laws.claims.individual import Individual
@@ -57,7 +63,18 @@ with _default_mode():  # constants are folded, and cached, as modules are compil
     from exactuary.laws.nonlife.largest_claim import LargestClaim
     from exactuary.laws.nonlife.ruin import Ruin
     from exactuary.laws.nonlife.treaty import Treaty
-    from exactuary.sharp import extremes
+else:
+
+    def __getattr__(name: str) -> type[Law]:
+        """A law is imported when it is first wanted."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = law = _MODELS.class_named(name)
+        return law
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __version__ = "1.0.0"
 

@@ -6,6 +6,7 @@ import pytest
 
 import exactuary as ex
 from tests.totals.references import certain, copies, exponentials, fraction, holds, poisson
+from tests.totals.support import only
 
 
 def claims(frequency, family, limit, unit=1, **parameters):
@@ -89,3 +90,13 @@ def test_a_quantile_of_many_small_lives_and_one_huge():
     lives = [{"age": 60, "count": 3000, "income": 1000}, {"age": 90, "income": 10**8}]
     law = ex.AnnuityPortfolio(lives=lives, table="gam-1951-male", interest="0.04")
     assert_near(law.quantile("0.01"), 137_053_516, "0.5")
+
+
+def test_the_amounts_beyond_a_cap_do_not_blur_the_others():
+    """A hundred thousand of them share its step."""
+    severity = {"family": "lognormal", "mu": 0, "sigma": 2, "limit": 2**17}
+    law = ex.Compound(ex.Poisson(100), severity | {"discretize": "rounding"})
+    with only("exact", points=1 << 20):
+        found = law.sf(2**14, rtol="1e-8")
+    truth = law.sf(2**14, digits=15).value
+    assert found.status == "enclosed" and found.lower <= truth <= found.upper

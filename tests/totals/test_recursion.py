@@ -10,7 +10,6 @@ from flint import arb, fmpq
 
 import exactuary as ex
 from exactuary.arithmetic.precision import precision
-from exactuary.certified.goal import Goal
 from exactuary.certified.points import Points
 from exactuary.kernels.claims.float_claims import TINY, Unfit
 from exactuary.kernels.claims.scaled import Scaled
@@ -79,19 +78,3 @@ def test_the_part_of_a_step_has_three_roundings():
         premium = recursion._column("stop-loss", np.array([0]), np.array([0.5]), table, fmpq(1))
     with precision(100):
         assert premium.block()[0].contains(arb(0.5) * (1 + arb(2) ** -53) ** 3)
-
-
-def test_levels_of_many_policies_against_the_definition():
-    policies = [(10 + k % 3 * 10, Fraction(1, k + 2), 1) for k in range(12)] + POLICIES[2:]
-    pmf, route = law_of_claims(policies), individual(policies)._engine._recursion
-    levels = [Fraction(1, 100), Fraction(199, 200), 1 - Fraction(1, 10**7), 1 - Fraction(1, 10**30)]
-    levels.append(Fraction(1))
-    at, goal = Points([*map(q, levels)]), Goal(12, fmpq(1, 10**9))
-    with patch.object(recursion, "_MANY", 1), precision(200):
-        quantiles, tvars = (route.at_levels(name, at, goal) for name in ("quantile", "tvar"))
-        for level, quantile, tvar in zip(levels, quantiles, tvars, strict=True):
-            assert quantile == q(defined(pmf, "quantile", level))
-            truth = quantile if level == 1 else q(defined(pmf, "tvar", level))
-            assert arb(tvar).contains(arb(truth))
-        assert route.at_levels("quantile", Points([q(defined(pmf, "cdf", 130))]), goal) is None
-        assert route.at_levels("tvar", at, Goal(20, fmpq(1, 10**18))) is None

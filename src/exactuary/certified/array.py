@@ -49,7 +49,8 @@ class _Unrounded:
         if block is None:
             floats = np.empty(len(self))
         else:
-            exponent = np.clip(block.exponent, -4000, 4000).astype(np.int32)  # ldexp's fast loop
+            exponent = np.empty(len(self), np.int32)  # ldexp's fast loop
+            np.clip(block.exponent, -4000, 4000, out=exponent, casting="unsafe")
             with np.errstate(all="ignore"):
                 floats = np.ldexp(block.mantissa, exponent)
         reasons = self.outcome.reasons
@@ -61,7 +62,9 @@ class _Unrounded:
             -np.inf if least is None else float(least),
             np.inf if most is None else float(most),
         )
-        return np.clip(floats, low, high) + 0.0  # no negative zero
+        np.clip(floats, low, high, out=floats)
+        floats += 0.0  # no negative zero
+        return floats
 
 
 class ResultArray(Sequence[Result], Operators["ResultArray"]):

@@ -45,13 +45,8 @@ def parse_real(value: object) -> Real:
     """
     if not isinstance(value, str):
         return _from_number(value)
-    if len(value) < _SHORT and value.isascii():  # most cells of a large file
-        before, _, after = value.partition(".")
-        if (digits := before + after).isdigit():
-            return fmpq(int(digits), 10 ** len(after))
-        top, _, bottom = value.partition("/")
-        if top.isdigit() and bottom.isdigit() and int(bottom):
-            return fmpq(int(top), int(bottom))
+    if len(value) < _SHORT and (plain := _from_digits(value)) is not None:
+        return plain
     if len(value) > _limits.NUMBER_LENGTH:
         raise LimitError(f"a number may have at most {_limits.NUMBER_LENGTH:,} characters")
     parts = _PLUS_MINUS.split(value)
@@ -92,7 +87,23 @@ def parse_whole(value: object, least: int = 0, most: int = _limits.COUNT) -> int
     return int(number.p)
 
 
+@lru_cache(maxsize=1024)
+def _from_digits(text: str) -> fmpq | None:
+    """Most cells of a large file are like this, and many repeat."""
+    before, _, after = text.partition(".")
+    if (digits := before + after).isdigit() and text.isascii():
+        return fmpq(int(digits), 10 ** len(after))
+    top, _, bottom = text.partition("/")
+    if top.isdigit() and bottom.isdigit() and text.isascii() and int(bottom):
+        return fmpq(int(top), int(bottom))
+    return None
+
+
 def _from_number(value: object) -> Real:
+    if type(value) is float and math.isfinite(value):  # most entries of a long list
+        return exact_value(value)
+    if type(value) is int and value.bit_length() < 64:
+        return fmpq(value)
     if isinstance(value, fmpq | Interval):
         return value
     if isinstance(value, bool | np.bool_):

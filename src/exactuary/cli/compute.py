@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import click
 
@@ -15,12 +15,10 @@ from exactuary.cli import results_table
 from exactuary.cli.reading import load_model, reading_options
 from exactuary.files.options import ReadOptions
 from exactuary.files.results import results_csv, results_json
-from exactuary.files.results_workbook import write_results
-from exactuary.laws.annuities.portfolio import AnnuityPortfolio
 from exactuary.laws.base import Law, Options
-from exactuary.laws.claims.creditrisk_plus import CreditRiskPlus
-from exactuary.laws.counts.waring import WaringLaw
-from exactuary.plots.laws import plot_law
+
+if TYPE_CHECKING:
+    from exactuary.laws.annuities.portfolio import AnnuityPortfolio
 
 
 @click.command("compute")
@@ -108,12 +106,16 @@ def command(
             text = results_csv(results) if format == "csv" else results_json(law, results)
 
     if format == "xlsx" and output is not None:
+        from exactuary.files.results_workbook import write_results
+
         write_results(output, law, results)
     else:
         out.emit(text, output)
     for note in ResultArray(results).notes:
         out.note(note)
     if plot is not None:
+        from exactuary.plots.laws import plot_law
+
         plot_law(law, results, plot)
     reasons = dict.fromkeys(result.reason for result in results if result.reason is not None)
     for reason in reasons:
@@ -139,17 +141,17 @@ class _Asked:
         if sum([bool(self.names) or self.interpolate, self.triangle, self.by_age]) > 1:
             raise InputError("give only one of -q, --triangle and --by-age")
         if self.triangle:
-            if not isinstance(law, WaringLaw) or self.points is not None:
+            if not hasattr(law, "triangle") or self.points is not None:
                 raise InputError("--triangle needs a count of n events, and no --at")
             return [result for row in law.triangle(**options) for result in row]
         if self.by_age:
-            if not isinstance(law, AnnuityPortfolio):
+            if not _has_reserves(law):
                 raise InputError(f"--by-age needs an annuity-portfolio, not {law.model}")
             orders: Any = self.points or range(1, 6)
             return list(law.cumulants_by_age(orders, **options))
         if self.names or self.interpolate:
             return [r for name in self._checked(law) for r in self._quantity(law, name, options)]
-        if self.points is not None and isinstance(law, AnnuityPortfolio):
+        if self.points is not None and _has_reserves(law):
             levels: Any = self.points
             return list(law.summary(levels, **options))
         if self.points is not None:
@@ -157,7 +159,7 @@ class _Asked:
         return list(law.summary(**options))
 
     def _contributions(self, law: Law, options: Options) -> list[Result]:
-        if not isinstance(law, CreditRiskPlus):
+        if not hasattr(law, "contributions"):
             raise InputError(f"--contributions needs a creditrisk-plus model, not {law.model}")
         if self.names or self.interpolate or self.triangle or self.by_age:
             raise InputError("--contributions goes alone for the sd, or with --at for the tvar")
@@ -188,9 +190,14 @@ class _Asked:
         return list(law._ask(name, points, **options))
 
     def table(self, law: Law, results: list[Result], options: dict[str, Any]) -> str:
-        if isinstance(law, AnnuityPortfolio) and not self.names:
+        if _has_reserves(law) and not self.names:
             from exactuary.cli import reserves
 
             return (reserves.render_by_age if self.by_age else reserves.render)(results)
         fractions = options["exact"] or options["arithmetic"] in ("rational", "gmpy2")
         return results_table.render(results, fractions)
+
+
+def _has_reserves(law: Law) -> TypeGuard["AnnuityPortfolio"]:
+    """Without importing the annuities for any other law."""
+    return hasattr(law, "cumulants_by_age")

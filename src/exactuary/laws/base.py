@@ -23,6 +23,7 @@ from exactuary.laws.defaults import by_default, noted
 from exactuary.laws.frozen import is_scipy_law, scipy_model
 from exactuary.laws.keys import Keys, export, validate
 from exactuary.laws.quantities import LEVELS
+from exactuary.laws.registry import Registry
 from exactuary.laws.request import Subject
 from exactuary.laws.sources import collecting_notes
 
@@ -30,8 +31,7 @@ Point: TypeAlias = (
     int | float | str | Fraction | Decimal | np.integer[Any] | np.floating[Any] | Result
 )
 
-MODELS: dict[str, type["Law"]] = {}
-"""Every law, by the name that model files use. Defining a subclass registers it."""
+MODELS: Registry[type["Law"]] = Registry()
 
 
 class Options(TypedDict, total=False):

@@ -268,7 +268,7 @@ def _policies(of: Policies) -> Draft:
         if not (arb(of.unit) > TINY and arb(max(amounts)) * max(of.unit, ONE) < 1 / TINY):
             raise TooCostly("these amounts are beyond the range of binary64")
         values = np.array(amounts, np.float64) * float(arb(of.unit))
-        q, errors = to_floats(map(ball, chances))
+        q, errors = of.portfolio.floats
         misses = 1 - q, errors + UNIT
         if q.max() > 0.9:
             misses = to_floats(ball(complement(x)) for x in chances)

@@ -107,8 +107,6 @@ class Engine:
     def evaluate(self, quantity: str, at: Points, work: Work) -> list[Enclosure]:
         """A quantity that is not a moment, in one pass of the precision loop."""
         work.afford(len(at) * (8 if work.exact else 1), len(at))
-        if not work.exact and (settled := self._recursion.at_levels(quantity, at, work.goal)):
-            return settled
         known: dict[int, fmpq] = {}
         digits = work.goal.rtol is None and not (work.exact or self.total.closed)
         if quantity in ("tvar", "cte") and digits and self.total.unit and self._recursion.band:
@@ -167,9 +165,11 @@ class Engine:
                 return self._by_routes(
                     replace(request, work=replace(work, ar=BALLS)), exactly, in_floats
                 )
-        with suppress(TooCostly):
-            return exactly(everything, self._attempt(replace(work, budget=attempt.QUICK_ROWS)))
         fine = goal.rtol is None and goal.digits > _FLOAT_DIGITS
+        needed = fine and SHARED in self._memory and isinstance(total, Policies)  # for its tvar
+        quick = work if needed else replace(work, budget=attempt.QUICK_ROWS)
+        with suppress(TooCostly):
+            return exactly(everything, self._attempt(quick))
         on_lattice = bool(total.unit)
         exact_points = 0.0
         if request.quantity in ("quantile", "cte") and on_lattice:

@@ -63,7 +63,7 @@ class Rung:
 
     def _around(self, x: fmpq, falling: Callable[[fmpq], arb]) -> arb:
         y = self.side * x / self.step
-        return falling(y - self.shift).union(falling(y + self.shift))
+        return falling(y - self.shift).union(falling(y + self.shift)) if self.shift else falling(y)
 
     def is_mostly_shift(self, x: fmpq) -> bool:
         own = self._above(self.side * x / self.step, False)

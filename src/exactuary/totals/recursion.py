@@ -4,17 +4,15 @@ A random sum takes the positive recursion, and independent policies take their p
 """
 
 import math
-from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from flint import fmpq
 
 from exactuary import _limits
 from exactuary.arithmetic.balls import Ball
-from exactuary.arithmetic.values import Value, magnitude
-from exactuary.certified.enclosure import Enclosure, FloatBlock
-from exactuary.certified.goal import Goal
+from exactuary.arithmetic.values import Value
+from exactuary.certified.enclosure import FloatBlock
 from exactuary.certified.loop import TooCostly, Work, cheaply
 from exactuary.certified.points import Points
 from exactuary.kernels.claims.float_claims import (
@@ -35,15 +33,11 @@ from exactuary.totals.base import Solver, Total
 from exactuary.totals.lattice import Lattice
 from exactuary.totals.placing import lattice_of
 from exactuary.totals.recursive import no_claims, recursive_sums, source_factor, zero_claim
-from exactuary.totals.search import bracket
 from exactuary.totals.terms import Policies
 
 AT_AMOUNTS = ("pmf", "cdf", "sf", "stop-loss")
 
 _BALLS = Ball(96)
-
-_MANY = 100
-"""Fewer distinct policies are searched in balls as quickly."""
 
 
 class Recursion:
@@ -94,34 +88,6 @@ class Recursion:
         block.error[~served] = np.inf
         return block
 
-    def at_levels(self, quantity: str, at: Points, goal: Goal) -> list[Enclosure] | None:
-        """Quantiles or tvars of many policies, if their row is cheap and settles them all."""
-        total = self._total
-        if not (isinstance(total, Policies) and len(total.portfolio.policies) >= _MANY):
-            return None
-        wanted = quantity == "quantile" or (quantity == "tvar" and goal.rtol is not None)
-        portfolio, budget = total.portfolio, _in_balls(total.portfolio, 0)
-        inner = [level for level in at if level < 1] if wanted else []
-        if not inner or float_work(portfolio, 0) > budget:
-            return None
-        with suppress(Unfit), _BALLS.active():
-            table = self._table(1e-9)
-            top = int(min(portfolio.span, table.reach(2 - magnitude(1 - max(inner)))))
-            if float_work(portfolio, top) > budget:
-                return None
-            found: list[Enclosure] = []
-            for level in at:
-                least = 0 if level < 1 else portfolio.span
-                low, k = bracket(partial(_surplus, table, level), least, portfolio.span, top, 1)
-                if k is None or low != k:
-                    return None
-                steps: Value = fmpq(portfolio.shift + k)
-                if quantity == "tvar" and k < portfolio.span:
-                    steps += table.stop_loss([k])[0] / (1 - level)
-                found.append(total.unit * steps)
-            return found if all(map(goal.met, found)) else None
-        return None
-
     def _table(self, rtol: float) -> RowTable:
         if rtol not in self._tables and isinstance(self._total, Policies):
             self._tables = {rtol: FloatPortfolio(self._total.portfolio, rtol)}
@@ -152,13 +118,6 @@ class Recursion:
 def _in_balls(portfolio: Portfolio, points: int) -> float:
     """About the cost of some points without the row, in the time of a multiply-add."""
     return 1e9 + 3e5 * len(portfolio.policies) + 1e6 * points
-
-
-def _surplus(table: RowTable, level: fmpq, k: int) -> Value:
-    """cdf(k) - level. The cdf costs less than sf, which is compared only deep in the tail."""
-    if magnitude(1 - level) < -16:
-        return (1 - level) - table.sf([k])[0]
-    return table.cdf([k])[0] - level
 
 
 def _weights(atoms: Atoms, step: int) -> Weights:

@@ -35,8 +35,10 @@ class Request:
     _failed: dict[int, int] = field(default_factory=dict)
 
     def take(self, indices: Sequence[int], values: Sequence[Enclosure]) -> None:
-        for i, value in zip(indices, values, strict=True):
-            self.best[i] = meet(self.best[i], value) if i in self.best else value
+        found = dict(zip(indices, values, strict=True))
+        for i in found.keys() & self.best.keys():
+            found[i] = meet(self.best[i], found[i])
+        self.best |= found
 
     def _evaluate(self, i: int, solver: Solver) -> list[Reading]:
         """Take in what the tables now say, and return what was read for it."""
@@ -100,11 +102,8 @@ class Request:
         """A quantile on a lattice of up to `exact_points` is wanted exactly."""
         goal = self.work.goal
         exact = 0 < self.lattice_points <= exact_points and self.quantity == "quantile"
-        return [
-            i
-            for i in range(self.count)
-            if not self._meets(i, goal) or (exact and not width(self.best[i]) == 0)  # noqa: SIM201
-        ]
+        shown = {i for i, x in self.best.items() if goal.shown(x) and (not exact or width(x) == 0)}
+        return [i for i in range(self.count) if i not in shown]
 
     def results(self, inexact: bool | None) -> list[Enclosure]:
         """With a reason for each that misses the goal, unless more precision may help."""

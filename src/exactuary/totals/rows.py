@@ -11,10 +11,9 @@ from functools import cache
 import numpy as np
 
 from exactuary.arithmetic.balls import Ball
-from exactuary.arithmetic.values import Value, ball
+from exactuary.arithmetic.values import Value
 from exactuary.certified.loop import Work, cheaply
 from exactuary.kernels.amounts.density import Infinite
-from exactuary.kernels.transform.floats import to_floats
 from exactuary.totals.base import Solver, Total
 from exactuary.totals.lattice import LatticeBounds, spread_of
 from exactuary.totals.placing import lattice_of
@@ -42,12 +41,9 @@ def tabulated(total: Total, solver: Solver) -> LatticeBounds:
     @cache
     def spread() -> tuple[int, float]:
         if isinstance(total, Policies) and total.portfolio.policies:
-            amounts, chances, counts = zip(*total.portfolio.policies, strict=True)
-            a, n, (q, errors) = (
-                np.array(amounts, float),
-                np.array(counts, float),
-                to_floats(map(ball, chances)),
-            )
+            amounts, _, counts = zip(*total.portfolio.policies, strict=True)
+            a, n = np.array(amounts, float), np.array(counts, float)
+            q, errors = total.portfolio.floats
             variance = (n * a * a) @ (q * (1 - q)) + ((n * a) @ errors) ** 2
             return total.portfolio.shift + int((n * a) @ q), math.sqrt(abs(variance))
         with (rough := Ball(128)).active():

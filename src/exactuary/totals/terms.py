@@ -1,5 +1,6 @@
 """Many independent terms of a few kinds: the contracts of a portfolio, and its policies."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -17,7 +18,7 @@ from exactuary.kernels.transform.floats import to_floats
 from exactuary.kernels.transform.points import Family, Moments, Points
 from exactuary.recursions.cumulants import cumulants_from_moments, moments_of
 from exactuary.totals.base import End, Solver, Total, common_unit
-from exactuary.totals.bounds import ZERO, Bounds
+from exactuary.totals.bounds import ONE, ZERO, Bounds
 
 _SHORT_POWER = 100_000
 """Bits up to which the probability of an end stays rational in a pass in balls."""
@@ -173,10 +174,9 @@ class Policies(Total):
         return Policies(self.portfolio, self.unit * factor)
 
     def end(self, side: int, work: Work) -> End:
-        policies, chance = self.portfolio.policies, ZERO + 1
+        policies = self.portfolio.policies
         work.afford(3 * len(policies), size=self.portfolio.height if work.exact else None)
-        for _, q, count in policies:
-            hit = work.ar(q)
-            chance *= hit**count if side > 0 else (1 - hit) ** count
+        each = (q if side > 0 else 1 - q for q in self.portfolio.chances(work))
+        chance: Value = math.prod(x**n for x, (_, _, n) in zip(each, policies, strict=True)) * ONE
         gap = self.unit * min(self.portfolio.counts, default=1)
         return End(self.most if side > 0 else self.least, chance, gap)

@@ -35,7 +35,7 @@ def test_both_tails_beyond_the_range_of_a_float():
     with Ball(96).active():
         for quantity, column in truths.items():
             assert_block(table.column(quantity, 2600).block(), column, rtol=1e-10)
-        assert table.sf([2599])[0] < 1e-300 > table.cdf([0])[0]
+        assert table.column("sf", 2600).block()[2599] < 1e-300 > table.column("cdf", 1).block()[0]
 
 
 @pytest.mark.parametrize("quantity", ["sf", "stop-loss"])

@@ -33,7 +33,7 @@ _BLOCK = 192
 _NARROW = 320
 """Up to this band, a Poisson source's whole matrix is stored, and solved in longer pieces."""
 
-_BANDED = 640
+_BANDED = 1280
 """Unknowns in one such piece."""
 
 _SPAN = 20 * _BLOCK

@@ -1,7 +1,7 @@
 """pmf, cdf, sf and stop-loss from a row of probabilities in binary64, with proved errors."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,7 +9,6 @@ from flint import arb, fmpq
 
 from exactuary import _limits
 from exactuary.arithmetic.values import Value
-from exactuary.certified.enclosure import FloatBlock
 from exactuary.kernels.claims.binary64 import float_row
 from exactuary.kernels.claims.chernoff import Chernoff
 from exactuary.kernels.claims.float_claims import FloatClaims, Unfit
@@ -29,8 +28,7 @@ class RowTable:
     """Columns at the whole numbers. `rtol` only steers how a tail is found.
 
     `row(size)` gives at least `size` probabilities, `growth` is as for `Chernoff`, and no value is
-    above `last`. It is also a `Table` of balls, for the search for a quantile. It may raise
-    `Unfit`.
+    above `last`. It may raise `Unfit`.
     """
 
     def __init__(
@@ -44,7 +42,6 @@ class RowTable:
         self._build, self._mean, self._rtol, self._last = row, mean, max(rtol, 2.0**-50), last
         self._chernoff = Chernoff(growth)
         self._row: Scaled | None = None
-        self._blocks: dict[str, FloatBlock] = {}
 
     def column(self, quantity: str, size: int) -> Scaled:
         """A quantity at 0, ..., size - 1."""
@@ -63,10 +60,6 @@ class RowTable:
         beyond = self._chernoff.remainders(int(reach))[0]  # term: the cdf beyond the reach
         nearly_one = Scaled.constant(1 - beyond)
         return self.column("cdf", size).then(nearly_one)[np.minimum(ks, size)]
-
-    def reach(self, depth: float) -> float:
-        """About a point at which sf is below 2^-depth. It only steers, and may be infinite."""
-        return self._chernoff.reach(depth)
 
     def _pmf(self, size: int) -> Scaled:
         if size > _limits.POINTS:
@@ -110,25 +103,6 @@ class RowTable:
             # term: the premium beyond | stop_loss_beyond
             falling = falling.cumulative().widened(stop_loss_beyond.abs_upper())
         return falling[::-1]
-
-    def _balls(self, quantity: str, ks: Sequence[int]) -> list[arb]:
-        size = max(ks) + 1
-        if quantity not in self._blocks or len(self._blocks[quantity]) < size:
-            self._blocks[quantity] = self.column(quantity, size + size // 4).block()
-        block = self._blocks[quantity]
-        return [block[k] if block.error[k] < 1 else arb.nan() for k in ks]
-
-    def pmf(self, ks: Sequence[int]) -> list[arb]:
-        return self._balls("pmf", ks)
-
-    def cdf(self, ks: Sequence[int]) -> list[arb]:
-        return self._balls("cdf", ks)
-
-    def sf(self, ks: Sequence[int]) -> list[arb]:
-        return self._balls("sf", ks)
-
-    def stop_loss(self, ks: Sequence[int]) -> list[arb]:
-        return self._balls("stop-loss", ks)
 
 
 class FloatTable(RowTable):

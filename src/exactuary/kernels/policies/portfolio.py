@@ -2,15 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
-from flint import fmpq
+from flint import arb, fmpq
 
+from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.values import Real, Value, complement, ends, height
 from exactuary.certified.loop import Work
 from exactuary.kernels.counts.families import BinomialTerms
 from exactuary.kernels.polynomials import products
+from exactuary.kernels.transform.floats import Floats, to_floats
 from exactuary.recursions.cumulants import from_factorial
 
 Policy = tuple[int, Real, int]
@@ -57,6 +60,20 @@ class Portfolio:
         """About the bits of an exact probability."""
         return sum(count * height(q) for _, q, count in self.policies)
 
+    def chances(self, work: Work) -> list[Value]:
+        """The q of each of `policies`, in the arithmetic of a pass."""
+        convert = self._converter(work)
+        return [convert(q) for _, q, _ in self.policies]
+
+    def _converter(self, work: Work) -> Callable[[Any], Value]:
+        return arb if self.exact_inputs and not work.exact else work.ar
+
+    @cached_property
+    def floats(self) -> tuple[Floats, Floats]:
+        """The same in binary64, with their errors."""
+        with (ar := Ball(96)).active():
+            return to_floats(self.chances(Work(ar)))
+
     def row_steps(self, size: int) -> float:
         """About how many steps of Python-level arithmetic `row` takes in balls."""
         shapes = [(a, min((size - 1) // a, count) + 1) for a, count in self.counts.items()]
@@ -97,13 +114,14 @@ class Portfolio:
         log E[z^N] for the number of claims of one amount is the sum of log(1 + q (z - 1)), so its
         factorial cumulant of order k is (-1)^(k-1) (k-1)! times the sum of q^k.
         """
-        ar = work.ar
+        ar, convert = work.ar, self._converter(work)
         operations = 2 * order * (len(self.policies) + order * len(self.by_amount))
         work.afford(operations, size=order * (self._common_height + 16) if work.exact else None)
         cumulants: list[Value] = [ar(self.shift)] + [ar(0)] * (order - 1)
         for amount, group in self.by_amount.items():
-            qs = [ar(q) for q, _ in group]
-            terms, factorial = [count for _, count in group], []
+            qs = [convert(q) for q, _ in group]
+            terms: list[Any] = [count for _, count in group]
+            factorial = []
             for k in range(order):
                 terms = [term * q for term, q in zip(terms, qs, strict=True)]
                 factorial.append((-1) ** k * math.factorial(k) * ar.sum(terms))

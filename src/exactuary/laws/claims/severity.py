@@ -145,7 +145,7 @@ def _given(
     if isinstance(pmf, _FloatList):
         amounts = bool(pmf.floats.max() > 1.5)
     else:
-        amounts = any(2 * ends(p)[0] > 3 for p in pmf)
+        amounts = max(ends(p)[0] for p in pmf) > fmpq(3, 2)
     if amounts and not normalize:
         cause = f"has entries above 1, so these are no probabilities; {AMOUNTS_REMEDY}"
         raise InputError(f"{cause}; for counts of claims by size, set normalize = true", "pmf")
