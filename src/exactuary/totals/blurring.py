@@ -28,6 +28,9 @@ from exactuary.totals.rounding import rounded
 from exactuary.totals.sampling import MOST_POINTS, Sampler
 from exactuary.totals.steering import as_step
 
+_DEPTH = 28.0
+"""What is lost counts against a tail of any size, so it is kept near the rounding errors."""
+
 
 def blurred(terrain: Terrain, cap: fmpq, step: fmpq, solver: Solver) -> Blurred:
     """min(X, cap), from the route of rounding with a gentle tilt to the left."""
@@ -43,9 +46,9 @@ def _below(terrain: Terrain, cap: fmpq, step: fmpq, solver: Solver) -> Blurred:
     own, node, escape, compass = terrain.near(cap, solver)
     if terrain.debt is not None and cap + terrain.debt < own:
         escape = 0.0
-    depth = 14 - math.log(solver.accuracy or 1e-4)
+    depth = _DEPTH
     low, high = (compass.amount(side, -depth) for side in (-1, 1))
-    theta = 3 / max(float(arb(cap)) - low, compass.sd)
+    theta = 1 / max(float(arb(cap)) - low, compass.sd)
     margin = 1 + math.sqrt((1.3 * terrain.terms + depth) * depth / 2)
     size = min(float(arb(step)) / margin, 0.1 / theta, max(high - low, compass.sd) / 1000)
     step, exact = as_step(max(size, (high - low) / (0.5 * MOST_POINTS))), False
@@ -56,7 +59,7 @@ def _below(terrain: Terrain, cap: fmpq, step: fmpq, solver: Solver) -> Blurred:
     # At the limit on memory, finer requests get the same lattice. They pay again, so that what is
     # kept changes no result.
     last: dict[object, tuple[Blurred, float]] = solver.kept((terrain, "blurred"), dict)
-    if (key := (cap, step, depth)) in last:
+    if (key := (cap, step)) in last:
         solver.pay(last[key][1])
     else:
         last.clear()
@@ -74,6 +77,7 @@ def _as_points(node: Draft, cap: fmpq, escape: float, sampler: Sampler, exact: b
     node, uncertain, _ = drafts.resolved(node, step, sampler.solver)
     weights, drift, spread, reach = rounded(node, sampler, "exact" if exact else "random")
 
+    depth = min(depth, 1 - math.log(min(weights.slack, 0.01)))  # a rarer event would not show
     t = min(float(reach), math.sqrt(spread * depth / 2))
     # term: a martingale beyond the blur
     risk = 0.0 if t == reach else 2 * upper(arb(-2 * arb(t) ** 2 / spread).exp())
@@ -102,10 +106,10 @@ def _as_points(node: Draft, cap: fmpq, escape: float, sampler: Sampler, exact: b
     # Far out, the masses are mere rounding errors, which a tilt would make much of.
     order = np.roll(np.arange(len(masses)), 1)
     ends = np.cumsum(masses[order]), np.cumsum(masses[order[::-1]])[::-1]
-    kept = order[(np.minimum(*ends) > lost) & (masses[order] > 0)]
+    kept = order[(np.minimum(*ends) > lost / 16) & (masses[order] > 0)]
     if not len(kept):
         raise TooCostly("this total is too uncertain to be part of a sum")
-    mass = total(masses[kept])
-    errors = np.zeros(len(kept))
-    lost = 2 * lost + 2 * upper(1 - mass) + 4 * math.sqrt(len(kept)) * UNIT  # term: the far ends
+    whole, mass, errors = total(masses), total(masses[kept]), np.zeros(len(kept))
+    lost += upper(1 - whole) + upper(1 - mass / whole)  # term: the far ends
+    lost += 4 * math.sqrt(len(kept)) * UNIT
     return Blurred(Points(amounts[kept], moved, masses[kept] / float(mass), errors), lost * UP)
