@@ -15,7 +15,7 @@ def with_a_low_cap(model):
     """A leaf may exceed the cap with a chance of 5%, so what the cap hides is plain to see."""
     total, solver = ex.from_dict(model.model)._total, attempt()
     law = Convolution(total, solver, solver.terrain(total), [])
-    return law, patch("exactuary.totals.convolution._NEGLIGIBLE", 3.0)
+    return law, patch("exactuary.totals.terrain._NEGLIGIBLE", 3.0)
 
 
 def weighted(pairs):

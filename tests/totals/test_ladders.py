@@ -26,8 +26,8 @@ def test_the_drift_of_a_leaf_that_is_drawn_once_moves_the_amount(truth):
     """The leaf's point is 3, and the leaf itself is a whole drift away."""
     total = Sum([Vague([3], [1.0], 0.0, drift=1.0), copies(30, ex.Uniform(0, 1))._total])
     solver = attempt()
-    cap, node, escape, compass = solver.terrain(total).near(fmpq(20), solver)
-    ladder = Ladder(node, cap, escape, compass.aim(20.0, 1, 5), 5, None, solver)
+    capped = solver.terrain(total).near(fmpq(20), solver)
+    ladder = Ladder(capped, capped.compass.aim(20.0, 1, 5), 5, None, solver)
     ladder.start(is_premium=False)
     table, y = ladder.rungs["smooth"], 20 - truth
     tail, premium = table.tail(fmpq(20), 1, False), table.premium(fmpq(20))

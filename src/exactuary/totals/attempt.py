@@ -15,9 +15,10 @@ from exactuary.totals.base import Blurred, Solver, Total
 from exactuary.totals.blurring import blurred
 from exactuary.totals.bounds import Bounds
 from exactuary.totals.chebyshev import Chebyshev
-from exactuary.totals.convolution import Convolution, Terrain
+from exactuary.totals.convolution import Convolution
 from exactuary.totals.ends import Ends
 from exactuary.totals.listing import Listing
+from exactuary.totals.terrain import Terrain
 
 R = TypeVar("R")
 QUICK_ROWS = 6e6

@@ -3,100 +3,29 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache, cached_property, partial
 
 from flint import arb, fmpq
 
-from exactuary.arithmetic.values import NotRational, Value, ball, magnitude
+from exactuary.arithmetic.values import NotRational, Value, ball
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.kernels.amounts.density import Infinite
 from exactuary.totals import drafts
 from exactuary.totals.atoms import NOTHING
 from exactuary.totals.base import Solver, Total
 from exactuary.totals.bounds import ONE, ZERO, Bounds, Reading, common, rough
-from exactuary.totals.drafts import Bundle, Draft, Opaque
-from exactuary.totals.heavy_atoms import least_mass, likely_amounts
+from exactuary.totals.drafts import Bundle, Opaque
+from exactuary.totals.heavy_atoms import layer_atoms, layer_mass, least_mass, likely_amounts
 from exactuary.totals.ladders import Ladder, Rung
 from exactuary.totals.placing import lattice_of
 from exactuary.totals.sampling import MOST_POINTS
 from exactuary.totals.series import first_probabilities
-from exactuary.totals.steering import Compass, as_step
+from exactuary.totals.terrain import Terrain
 
-_NEGLIGIBLE = 45.0
-"""Minus the logarithm of the chance, relative to a tail, with which a leaf may exceed the cap."""
-_RANGE = 2.0**760
-"""Beyond it and its reciprocal, amounts leave no room for their tilts and their errors."""
 _ATOM_WORK = 2e7
 _READ_COST = 50_000
 _FINE = 100_000
 """Lattice points up to an amount, from which its own atom is worth a search."""
-
-
-class Terrain:
-    """What is kept of a total between requests: its draft, and a compass for each cap."""
-
-    def __init__(self, total: Total, work: Work) -> None:
-        self.unit, self.node = total.unit, drafts.draft(total, work)
-        self.debt = drafts.debt(self.node)
-        each = (n * (x.copies if isinstance(x, Bundle) else 1) for n, x in drafts.leaves(self.node))
-        self.terms = float(sum(each, arb(0)))
-        """About how many are added up."""
-        self._capped: dict[fmpq, tuple[Draft, float, Compass]] = {}
-        self._escapes: dict[int, float] = {}
-
-    def _cap(self, place: int) -> fmpq:
-        """Caps go up by factors of about 2^(1/4)."""
-        cap = as_step(2 ** (place % 4 / 4)) * fmpq(2) ** (place // 4)
-        return self.unit * (cap / self.unit).ceil() if self.unit else cap
-
-    def _escape(self, place: int) -> float:
-        if place not in self._escapes:
-            self._escapes[place] = drafts.escape(self.node, self._cap(place))
-        return self._escapes[place]
-
-    def unlikely(self, depth: float, highest: int = 3000) -> int:
-        """The least place, up to `highest`, that a leaf exceeds with a chance of e^-depth."""
-        low, high, chance = -3000, highest, math.exp(-min(depth, 600))
-        if self._escape(high) > chance:
-            return high
-        for stride in (8, 32, 128):
-            if self._escape(high - stride) > chance:
-                low = high - stride
-                break
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if self._escape(middle) > chance else (low, middle)
-        return high
-
-    def at(self, place: int, solver: Solver) -> tuple[fmpq, Draft, float, Compass]:
-        cap = self._cap(place)
-        if cap not in self._capped:
-            node, size = drafts.capped(self.node, cap), float(arb(cap))
-            for _, leaf in drafts.leaves(node):
-                own = float(leaf.bank.sizes[-1]) if isinstance(leaf, Bundle) else 0.0
-                size = max(size, own or abs(float(arb(leaf.least))))
-            if not 1 / _RANGE < size < _RANGE:
-                raise TooCostly("these amounts are beyond the range of binary64")
-            sketch = drafts.resolved(node, as_step(size / 200), replace(solver, accuracy=1e-4))[0]
-            self._capped[cap] = node, self._escape(place), Compass(sketch, size)
-        return cap, *self._capped[cap]
-
-    def near(self, x: fmpq, solver: Solver) -> tuple[fmpq, Draft, float, Compass]:
-        """With a cap that changes nothing up to x, or a lower one that hardly ever binds."""
-        if not abs(float(arb(x))) < _RANGE:
-            raise TooCostly("this amount is beyond the range of binary64")
-        highest = 3000
-        if self.debt is not None and x + self.debt > 0:
-            highest = math.ceil(4 * float(arb((x + self.debt) * fmpq(9, 8)).log()) / math.log(2))
-        depth = _NEGLIGIBLE
-        while True:
-            place = self.unlikely(depth, highest)
-            found = self.at(place, solver)
-            needed = _NEGLIGIBLE - 15 + found[3].depth(float(arb(x)))
-            if place == highest or not found[2] or needed <= depth or depth > 600:
-                return found
-            depth *= 2
 
 
 class Convolution(Bounds):
@@ -110,6 +39,8 @@ class Convolution(Bounds):
         self._ladders = ladders
         for ladder in ladders:  # those of an earlier request
             ladder.solver = solver
+        self._remote: set[fmpq] = set()
+        """Amounts that can have no table of their own. The nearest ones still bound their tails."""
         self._masses: dict[fmpq, Value | None] = {}
         self._sizes: dict[tuple[Ladder, bool], arb] = {}
         """The first value that each gave. It is the unit of its widths, so that they compare."""
@@ -135,17 +66,26 @@ class Convolution(Bounds):
             accurate = self.effort.searching or ladder.aim.loss < room + 1 or ladder.room <= room
             if accurate and not distance(ladder):
                 return [ladder]
-        if self.effort.searching:
+        if self.effort.searching or x in self._remote:
             return ladders[:3]
-        cap, node, escape, compass = self._terrain.near(x, self._solver)
+        try:
+            return [self._started(x, side, is_premium, room)]
+        except TooCostly:
+            if not ladders:
+                raise
+        self._remote.add(x)
+        return ladders[:3]
+
+    def _started(self, x: fmpq, side: int, is_premium: bool, room: float) -> Ladder:
+        capped, place = self._terrain.near(x, self._solver), float(arb(x))
         self.effort.pay(40 * _READ_COST)
         ladder = Ladder(
-            node, cap, escape, compass.aim(place, side, room), room, self.unit, self._solver
+            capped, capped.compass.aim(place, side, room), room, self.unit, self._solver
         )
         ladder.start(is_premium)
         self._ladders.append(ladder)
         self.effort.lattice_points = max(self.effort.lattice_points, ladder.lattice_points)
-        return [ladder]
+        return ladder
 
     def _read(
         self, x: fmpq, side: int, is_premium: bool, read: Callable[[Ladder, Rung], arb]
@@ -168,7 +108,8 @@ class Convolution(Bounds):
 
     def _tail(self, x: fmpq, side: int, closed: bool) -> Value:
         """On a lattice, the tail is read half way between two points."""
-        mass = self._heavy(x) if self.unit else self._mass(x, _ATOM_WORK) or ZERO
+        whole = None if self.unit else self._mass(x, _ATOM_WORK)
+        mass = self._heavy(x) if whole is None else whole
         own, other = (self._between(x, side, end) for end in (closed, not closed))
 
         def uncapped(ladder: Ladder, rung: Rung, y: fmpq, shut: bool) -> arb:
@@ -183,7 +124,7 @@ class Convolution(Bounds):
                 return value
             # The tails with the atom and without it differ by its probability.
             twin = uncapped(ladder, rung, other, not closed) + (mass if closed else -mass)
-            if self.unit:  # the atom may be heavier still
+            if whole is None:  # the atom may be heavier still
                 twin = twin.union(value.upper() if closed else value.lower())
             return ball(common(value, twin))
 
@@ -197,7 +138,9 @@ class Convolution(Bounds):
 
     def _heavy(self, x: fmpq) -> Value:
         """At most P(X = x)."""
-        if self.effort.searching or not self.unit or x < _FINE * self.unit:
+        if not self.unit:
+            return layer_mass(self._total, x, self._solver)
+        if self.effort.searching or x < _FINE * self.unit:
             return ZERO
         if x not in self._masses:
             self._masses[x] = None
@@ -233,7 +176,7 @@ class Convolution(Bounds):
         if not self.unit and (mass := self._mass(x, self.effort.work.budget)) is not None:
             return mass
         mark = len(self.effort.readings)
-        side = 1 if float(arb(x)) > self._terrain.near(x, self._solver)[3].mean else -1
+        side = 1 if float(arb(x)) > self._terrain.near(x, self._solver).compass.mean else -1
         mass = self.tail(x, side, True) - self.tail(x, side, False)
         if not self.unit or self.effort.lattice_points > MOST_POINTS:  # no table tells it from 0
             del self.effort.readings[mark:]
@@ -242,7 +185,7 @@ class Convolution(Bounds):
     def atoms(self, low: fmpq, high: fmpq) -> list[fmpq]:
         unit = None if self._atomic is None or self._atomic is NOTHING else self._atomic.unit
         if unit is None:
-            return []
+            return [x for x in layer_atoms(self._total) if low <= x <= high]
         first, last = (int((low / unit).ceil()), int((high / unit).floor())) if unit else (0, 0)
         found = [unit * k for k in range(first, last + 1)] if last < first + 2 else []
         return [x for x in found if low <= x <= high]
@@ -308,18 +251,9 @@ class Convolution(Bounds):
     def guess(self, level: fmpq) -> fmpq:
         side = 1 if 2 * level > 1 else -1
         log_tail = float(arb(min(level, 1 - level)).log())
-        place = self._terrain.unlikely(0.3 - log_tail if side > 0 else 0.7)
-        if place == 3000:  # some leaf has no closed tail
-            if not (guesses := self._leaf_guesses(level)):
-                raise TooCostly("this quantile is beyond the range of binary64")
-            place = 4 * magnitude(max(map(abs, guesses)) or ONE) + 8
-        x = rough(self._terrain.at(place, self._solver)[3].amount(side, log_tail))
+        x = rough(self._terrain.around(level, self._solver).compass.amount(side, log_tail))
         x = x if self.least is None else max(x, self.least + abs(x - self.least) / 64)
         return x if self.most is None else min(x, self.most - abs(self.most - x) / 64)
-
-    def _leaf_guesses(self, level: fmpq) -> list[fmpq]:
-        leaves = (leaf for _, leaf in drafts.leaves(self._terrain.node) if isinstance(leaf, Opaque))
-        return [self._solver.bounds(leaf.total).guess(max(level, fmpq(99, 100))) for leaf in leaves]
 
 
 def _share(x: arb) -> float:

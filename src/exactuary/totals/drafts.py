@@ -5,7 +5,7 @@ are not negative does not depend on how far beyond it a leaf goes. So a heavy ta
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -168,13 +168,14 @@ class Opaque:
             raise TooCostly("a layer that has no least value cannot be part of a sum")
         return self.total.least
 
+    def chance(self, cap: fmpq) -> Value | None:
+        """Of more than the cap, if that has a closed form."""
+        return self.total.chance(Piecewise((Segment(cap, None, ZERO, ZERO),)), Work.in_balls())
+
     def beyond(self, cap: fmpq) -> arb:
-        chance = self.total.chance(Piecewise((Segment(cap, None, ZERO, ZERO),)), Work.in_balls())
-        return (
-            arb(self.total.most is None or self.total.most > cap)
-            if chance is None
-            else ball(chance)
-        )
+        if (chance := self.chance(cap)) is not None:
+            return ball(chance)
+        return arb(self.total.most is None or self.total.most > cap)
 
     def capped(self, cap: fmpq) -> "Opaque":
         return Opaque(self.total, cap if self.total.most is None else min(cap, self.total.most))
@@ -287,9 +288,10 @@ def _with_leaves(node: Draft, change: Callable[[Any], Draft]) -> Draft:
     return change(node)
 
 
-def capped(node: Draft, cap: fmpq) -> Draft:
-    """With every leaf cut off at the cap, which is above 0."""
-    return _with_leaves(node, lambda leaf: leaf if isinstance(leaf, Bundle) else leaf.capped(cap))
+def capped(node: Draft, cap: fmpq, own: Mapping[object, fmpq] | None = None) -> Draft:
+    """With every leaf cut off at its `own` cap, or else at this one. They are above 0."""
+    caps = own or {}
+    return _with_leaves(node, lambda x: x if isinstance(x, Bundle) else x.capped(caps.get(x, cap)))
 
 
 def resolved(node: Draft, step: fmpq, solver: Solver) -> tuple[Draft, float, float]:

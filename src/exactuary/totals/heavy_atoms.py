@@ -1,19 +1,23 @@
-"""A lower bound on P(X = x), where the lattice of X is too fine for a row.
+"""Lower bounds on P(X = x), where X has no row.
 
-Claims to the cent, capped at a limit, put a heavy atom at each multiple of that limit. No table
-with a coarser step can tell on which side of such an amount its probability lies.
+Claims to the cent, capped at a limit, put a heavy atom at each multiple of that limit. A layer of a
+total has one at its attachment. No table with a coarser step can tell on which side of such an
+amount its probability lies.
 """
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 from flint import fmpq
 
 from exactuary.arithmetic.values import Value
-from exactuary.certified.loop import Work
+from exactuary.certified.loop import TooCostly, Work
 from exactuary.totals.atoms import Atoms
-from exactuary.totals.base import Total, common_unit
-from exactuary.totals.bounds import ZERO
+from exactuary.totals.base import Solver, Total, common_unit
+from exactuary.totals.bounds import ONE, ZERO
+from exactuary.totals.layers import Mapped
 from exactuary.totals.mixtures import Mixture
 from exactuary.totals.series import first_probabilities
 from exactuary.totals.sums import RandomSum, Sum
@@ -51,6 +55,33 @@ def least_mass(total: Total, likely: Sequence[fmpq], x: fmpq, work: Work) -> Val
     if not coarse.unit or (steps := x / coarse.unit).q != 1:
         return ZERO
     return first_probabilities(coarse, int(steps.p) + 1, work)[-1]
+
+
+def layer_atoms(total: Total) -> dict[fmpq, Total]:
+    """The amounts of a sum at which one part is a layer at a flat stretch, and all others are at
+    their least values. Each comes with that part."""
+    if not isinstance(total, Sum) or total.least is None:
+        return {}
+    layers = [(x, x.least) for x in total.parts if isinstance(x, Mapped) and x.least is not None]
+    return {
+        total.least - least + s.offset: layer
+        for layer, least in layers
+        for s in layer.function
+        if s.slope == 0
+    }
+
+
+def layer_mass(total: Total, x: fmpq, solver: Solver) -> Value:
+    """At most P(X = x), by the chance of that outcome."""
+    if (layer := layer_atoms(total).get(x)) is None:
+        return ZERO
+    assert isinstance(total, Sum) and total.least is not None
+    amounts = [part.least or ZERO for part in total.parts]
+    amounts[total.parts.index(layer)] += x - total.least
+    chances = (solver.bounds(part).pmf(y) for part, y in zip(total.parts, amounts, strict=True))
+    with suppress(TooCostly):
+        return math.prod(chances, start=ONE)
+    return ZERO
 
 
 def _leaves(total: Total) -> Iterator[Total]:

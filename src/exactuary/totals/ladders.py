@@ -17,9 +17,10 @@ from exactuary.kernels.transform.rounded_tails import RoundedTails
 from exactuary.totals import drafts, rounding, smoothing
 from exactuary.totals.base import Solver
 from exactuary.totals.bounds import ZERO, rough
-from exactuary.totals.drafts import Added, Bundle, Draft, Leaf, Opaque
+from exactuary.totals.drafts import Added, Bundle, Leaf, Opaque
 from exactuary.totals.sampling import MOST_POINTS, Sampler
 from exactuary.totals.steering import Aim, as_step
+from exactuary.totals.terrain import Capped
 
 Route: TypeAlias = rounding.Mode | Literal["smooth"]
 
@@ -82,11 +83,9 @@ class Rung:
 
 @dataclass(eq=False)
 class Ladder:
-    """`node` is capped at `cap`, which some leaf exceeds with a probability of at most `escape`."""
+    """The tables of one capped draft, for one aim."""
 
-    node: Draft
-    cap: fmpq
-    escape: float
+    capped: Capped
     aim: Aim
     room: float
     """The loss that its aim was allowed."""
@@ -99,6 +98,7 @@ class Ladder:
     """The power of the step with which the error of smoothing was last seen to fall."""
 
     def __post_init__(self) -> None:
+        self.cap, self.node, self.escape = self.capped[:3]
         lattice = rounding.fixed_cost(self.node)
         self._fixed: dict[Route, float] = {"smooth": smoothing.fixed_cost(self.node)}
         self._fixed |= {"random": lattice, "nearest": lattice, "exact": lattice}
@@ -155,16 +155,22 @@ class Ladder:
         for route in sorted(
             self._routes(is_premium), key=lambda r: self._fixed[r] * (1 if r == "smooth" else 8)
         ):
-            if self._build(route, self._pilot_step(route)):
+            if self._pilot(route):
                 return
         if not (self._exact_cost() < math.inf and self._build("exact")):
             raise TooCostly("this is past the work limit")
 
-    def _pilot_step(self, route: Route) -> float:
-        """Smoothing a bundle lays out no lattice, and the more terms, the finer it can start."""
+    def _pilot(self, route: Route) -> bool:
+        """Smoothing a bundle lays out no lattice, and the more terms, the finer it can start.
+
+        Claims far below the step gain variance by rounding, and the tilt may then have no bound.
+        """
         points = _PILOT_POINTS * (min(math.sqrt(self._bundled), 300) if route == "smooth" else 1)
         points /= 6 if self._opaque else 1  # such a leaf has a far finer lattice of its own
-        return min(self.aim.period(self._depth)[0] / points, 0.25 / abs(self.aim.theta))
+        size = min(self.aim.period(self._depth)[0] / points, 0.25 / abs(self.aim.theta))
+        if built := self._build(route, size) or self._build(route, size / 50):
+            self.open.add(route)
+        return built
 
     def _build(self, route: Route, size: float = 0.0) -> bool:
         solver, depth = self.solver, self._depth
@@ -182,6 +188,8 @@ class Ladder:
             )
             blur = step * as_step(self._leeway) if route == "random" else step
             node, lost, moved = drafts.resolved(self.node, blur, solver)
+            lost += self.capped.lost  # term: the leaves' own caps
+            moved += self.capped.moved  # term: the leaves' own caps in a premium
             shift = ZERO
             tails: RoundedTails | smoothing.Smoothed
             if route == "smooth":
@@ -196,7 +204,8 @@ class Ladder:
             self.open.discard(route)
             return False
         rung = Rung(sampler.side, step, tails, solver.spent - before, depth, lost, moved, shift)
-        blunt = route in self.rungs and shift > self.rungs[route].shift * fmpq(7, 5)
+        last = self.rungs.get(route)
+        blunt = last and shift > 1 and shift * step > last.shift * last.step * fmpq(7, 10)
         if blunt and rung.is_mostly_shift(rough(self.aim.x)):
             self.open &= {"exact"}  # an opaque leaf gets no sharper, and its blur is what is left
         self.rungs[route] = rung
@@ -227,24 +236,20 @@ class Ladder:
         if exact < min(0.8 * left, max(3 * least, _CHEAP_LATTICE)) and self._build("exact"):
             return True
         for route in plans.keys() - tried.keys():
-            if 4 * self._fixed[route] + 1e7 < least and self._build(route, self._pilot_step(route)):
+            if 4 * self._fixed[route] + 1e7 < least and self._pilot(route):
                 return True
         for route in sorted(tried, key=lambda route: tried[route][0]):
-            rung, shrink = self.rungs[route], max(tried[route][1], _BOLDEST.get(route, 1 / 1000))
+            rung = self.rungs[route]
+            shrink = planned = max(tried[route][1], _BOLDEST.get(route, 1 / 1000))
             growing = max(rung.cost - self._fixed[route], 1.0)
             points = self.aim.period(self._depth)[0] / float(arb(rung.step))
             if growing / shrink + self._fixed[route] > 0.8 * left:
                 shrink = growing / max(0.4 * left - self._fixed[route], 1.0)
             if growing > 10 * points:  # then there are arrays of that length
                 shrink = max(shrink, min(points / (0.8 * MOST_POINTS), 0.7))
-            useful = shrink <= max(tried[route][1], _BOLDEST.get(route, 1 / 1000)) or widths[
-                route
-            ] * shrink**2 < min(widths.values())
-            if (
-                shrink > 0.75
-                or not useful
-                or not self._build(route, float(arb(rung.step)) * shrink)
-            ):
+            hoped = widths[route] * shrink ** (1 if self._opaque else 2)
+            useful = shrink <= 0.75 and (shrink <= planned or hoped < min(widths.values()))
+            if not (useful and self._build(route, float(arb(rung.step)) * shrink)):
                 self.open.discard(route)
                 continue
             self._last = route, widths[route], shrink

@@ -24,9 +24,9 @@ def tails_below(total: Total, amounts: Sequence[fmpq]) -> list[Value]:
     with _BALLS.active():
         solver, top = Attempt(Work(_BALLS), 1e-9), max(amounts)
         terrain = solver.terrain(total)
-        cap, node, escape, compass = terrain.near(top, solver)
-        aim = compass.aim(float(arb(top)), 1, _ROOM)
-        ladder = Ladder(node, cap, escape, aim, _ROOM, total.unit, solver)
+        capped = terrain.near(top, solver)
+        aim = capped.compass.aim(float(arb(top)), 1, _ROOM)
+        ladder = Ladder(capped, aim, _ROOM, total.unit, solver)
         if not (total.unit and ladder._build("exact")):
             raise TooCostly("this lattice is too long for one transform")
         with solver.search():

@@ -19,8 +19,9 @@ from exactuary.kernels.transform.floats import LOG_2, TINY, UNIT, UP, total
 from exactuary.kernels.transform.generating import Binomial
 from exactuary.kernels.transform.points import Points
 from exactuary.kernels.transform.smoothed_tails import SHARPNESS, SmoothedTails
+from exactuary.kernels.transform.smoothed_weights import smoothed_weights
 from exactuary.kernels.transform.spectra import Grid, Spectrum
-from exactuary.kernels.transform.weights import blended, two_to
+from exactuary.kernels.transform.weights import Weights, blended, two_to
 from exactuary.totals import drafts
 from exactuary.totals.bounds import ONE
 from exactuary.totals.drafts import Added, Bundle, Claims, Draft, Leaf, Mixed, Repeated
@@ -76,6 +77,28 @@ def smoothed(
             grid, rest, (gentler, steeper), x * sampler.per, _SMOOTHING, sampler.pay
         )
     return Smoothed(tails, idle)
+
+
+def rounded_once(
+    node: Draft, sampler: Sampler, low: tuple[float, float], high: tuple[float, float]
+) -> Weights:
+    """For a tilt to the left, between two amounts. Each comes with a tilt for Chernoff's bound."""
+    first, last = (math.floor(x * sampler.per) for x, _ in (high, low))
+    if not (sampler.side < 0 and max(abs(first), abs(last)) < 2.0**40):
+        raise TooCostly("the lattice is too fine for binary64")
+    grid = Grid(sampler.tilt, max(64, last - first + 40))
+    steeper = min(max(low[1] / sampler.per / LOG_2, 2 * grid.tilt), 1.44)
+    mirrored = Sampler.of(high[1], 16 * sampler.step, sampler.depth, sampler.solver, exact=False)
+    with np.errstate(all="ignore"):
+        spectrum = _Builder(sampler, grid, steeper).build(node)
+        other = _Builder(mirrored, Grid(mirrored.tilt, grid.period // 16), mirrored.tilt).build(
+            node
+        )
+        growths = (
+            (-mirrored.tilt / 16, other.growth(mirrored.tilt).abs_upper()),
+            (steeper, spectrum.growth(steeper).abs_upper()),
+        )
+        return smoothed_weights(grid, spectrum, first - 20, growths, sampler.pay)
 
 
 def _idle(node: Draft) -> arb:

@@ -240,11 +240,16 @@ class Compass:
     def amount(self, side: int, log_tail: float) -> float:
         """Roughly where a tail is this small."""
         depth = max(-log_tail - 0.5 * math.log(1 - 4 * math.pi * log_tail) + 0.45, 0.0)
+        return self.edge(side, depth)[0]
+
+    def edge(self, side: int, depth: float) -> tuple[float, float]:
+        """The amount at which Chernoff's bound is e^-depth, and the tilt that shows it."""
 
         def reach(t: float) -> float:
             return (self._at(side * t / self.sd) + depth) * self.sd / t
 
-        return side * reach(minimise(reach, 1e-3, 1e5, 22))
+        t = minimise(reach, 1e-3, 1e5, 22)
+        return side * reach(t), side * t / self.sd
 
     def _table(self, x: float) -> tuple[Floats, Floats]:
         """Tilts on both sides of Chernoff's, until the bound at x has grown very large."""

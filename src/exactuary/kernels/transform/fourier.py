@@ -67,6 +67,14 @@ class Transform:
         values[::2], values[1::2] = natural[:half], natural[: half - 1 : -1].conj()
         return values
 
+    def of_rising(self, values: Complexes) -> Complexes:
+        """What `rising` turns into these values, and zeros after them."""
+        f, spectrum = np.arange(len(values)), np.zeros(self.size, np.complex128)
+        roots = np.where(f & 1, self.size - (f + 1) // 2, f // 2)
+        places = np.ravel_multi_index(np.unravel_index(roots, self._radices, "F"), self._radices)
+        spectrum[places] = np.where(f & 1, values.conj(), values)
+        return spectrum
+
     def _quarters(
         self, folded: Complexes, start: int, length: int
     ) -> list[tuple[slice, Floats, int]]:

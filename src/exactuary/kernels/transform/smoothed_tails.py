@@ -15,23 +15,18 @@ from flint import arb, fmpq
 from exactuary.certified.loop import TooCostly
 from exactuary.kernels.transform.discs import CHUNK, Discs, joined
 from exactuary.kernels.transform.floats import (
-    LOG_2,
     TABLE_ERROR,
     TINY,
     UNIT,
     UP,
     Floats,
-    exp2,
     turn,
 )
-from exactuary.kernels.transform.spectra import EDGES, Grid, Spectrum, banded
+from exactuary.kernels.transform.spectra import EDGES, WIDTHS, Grid, Spectrum, banded
 from exactuary.kernels.transform.weights import two_to
 
 SHARPNESS = 8
 """s times the frequency beyond which the smoothing leaves nothing that matters."""
-
-_WIDTHS = np.append(np.diff(EDGES), EDGES[-1]).astype(np.float64)
-"""Frequencies in each band. While s omega >= 12 there, the last entry stands for all the rest."""
 
 
 class SmoothedTails:
@@ -61,12 +56,12 @@ class SmoothedTails:
         pay(count, spectrum.cost + 90)
         pieces = [(start, min(start + CHUNK, count)) for start in range(0, count, CHUNK)]
         values = [banded(spectrum, *piece) for piece in pieces]
-        rest = spectrum.bands * _WIDTHS * (np.arange(len(EDGES)) >= used)
+        rest = spectrum.bands * WIDTHS * (np.arange(len(EDGES)) >= used)
         self.smoothing = s = self._smoothing(joined(values), used, rest, aim)
 
         self._side = math.isqrt(count) + 1
         self._terms = np.zeros((3, -(-count // self._side) * self._side), np.complex128)
-        errors = [float(rest * self._damping(s) @ self._least_sizes**-p) for p in (0.0, 1.0, 2.0)]
+        errors = [float(rest * grid.damping(s) @ self._least_sizes**-p) for p in (0.0, 1.0, 2.0)]
         beyond = np.array(errors)  # term: the frequencies that are only bounded
         carried = np.zeros(3)
         for (start, stop), terms in zip(pieces, values, strict=True):
@@ -83,15 +78,9 @@ class SmoothedTails:
                 terms = terms * inverse if power < 2 else terms
         self._errors = (beyond + carried) * UP + TINY
 
-    def _damping(self, s: float | Floats) -> Floats:
-        """Bounds on |exp(s^2 z^2 / 2)| in each band."""
-        grid = self._grid
-        exponents = np.multiply.outer(s * s, (grid.theta * UP) ** 2 - grid.starts**2 / UP)
-        return exp2(exponents / (2 * LOG_2)) * UP + TINY
-
     def _bands_to_compute(self, spectrum: Spectrum, wanted: float) -> int:
         """Enough to leave nothing if that is cheap, and else to leave less than `wanted` does."""
-        weights = spectrum.bands * self._damping(wanted)
+        weights = spectrum.bands * self._grid.damping(wanted)
         most = int(np.searchsorted(EDGES, min(spectrum.known, 1 << 24), "right")) - 1
         if most < 4:
             raise TooCostly("the terms are too large for their series")
@@ -110,7 +99,7 @@ class SmoothedTails:
         errors[:used] = np.add.reduceat(values.radii, EDGES[:used])
         least = 12.1 / float(grid.starts[-1])
         s = np.geomspace(least, max(least, min(grid.period / 50, 1 / grid.theta)), 150)
-        weights = self._damping(s) * (1 / self._least_sizes + 1.25 * s[:, None])
+        weights = self._grid.damping(s) * (1 / self._least_sizes + 1.25 * s[:, None])
         return float(s[np.argmin(weights @ errors + 1.25 * s * max(density, 1e-4))])
 
     def _at(self, x: fmpq) -> list[arb]:

@@ -38,6 +38,9 @@ from exactuary.kernels.transform.weights import Weights, two_to
 EDGES = np.unique([0, *(m << k for k in range(46) for m in (1, 3))])[:-1]
 """The number of the first frequency of each band. The last band has no end."""
 
+WIDTHS = np.append(np.diff(EDGES), EDGES[-1]).astype(np.float64)
+"""Frequencies in each band. While s omega >= 12 there, the last entry stands for all the rest."""
+
 
 class Grid:
     """Frequency number f is omega = 2 pi (f + 1/2) / period. theta = tilt log 2 is at most 1."""
@@ -57,6 +60,11 @@ class Grid:
     def z(self, start: int, stop: int) -> Discs:
         centres = self.theta + 1j * self.omega(np.arange(start, stop, dtype=np.float64))
         return Discs(centres, 4 * UNIT * UP * modulus(centres))  # term: frequencies | 4 * UNIT
+
+    def damping(self, s: float | Floats) -> Floats:
+        """Bounds on |exp(s^2 z^2 / 2)| in each band."""
+        exponents = np.multiply.outer(s * s, (self.theta * UP) ** 2 - self.starts**2 / UP)
+        return exp2(exponents / (2 * LOG_2)) * UP + TINY
 
     def band_maxima(self, values: Floats) -> Floats:
         """Over each band that the values cover whole. The others get infinity."""
