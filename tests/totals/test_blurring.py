@@ -1,20 +1,31 @@
+import math
 from fractions import Fraction
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from flint import fmpq
+from flint import arb, fmpq
 
 import exactuary as ex
+from exactuary.kernels.transform.rounded_tails import Rounded
+from exactuary.kernels.transform.weights import Weights
+from exactuary.totals import blurring
 from exactuary.totals.sums import Sum
 from tests.totals import support
-from tests.totals.references import binomial_tail, copies, holds, mixture, uniforms
+from tests.totals.references import (
+    binomial_tail,
+    copies,
+    exponentials,
+    holds,
+    mixture,
+    poisson,
+    uniforms,
+)
 from tests.totals.rungs import Vague, attempt, in_balls  # noqa: F401
 
 UNEXPOSABLE = {
     "a martingale beyond the blur": "the masses are allowed the same e^-depth for what wraps "
     "around, and the far ends are counted in full",
-    "a group of steps": "it is a sixteenth of the martingale's margin, which Azuma's inequality "
-    "overstates by more than that",
 }
 
 
@@ -87,3 +98,62 @@ def test_an_atom_exactly_at_the_jump_of_a_franchise(route):
         with support.only(route):
             found = ex.from_dict(model.model).compute(quantity, amounts, rtol="0.1")
         assert all(holds(r, model(quantity, x)) for x, r in zip(amounts, found, strict=True))
+
+
+@pytest.mark.parametrize(("mean", "cap"), [(300, 1000), (300, 310), (5000, 5000)])
+def test_a_total_of_many_claims_is_rounded_once(mean, cap):
+    total, counts = ex.Compound(ex.Poisson(mean), ex.Exponential(mean=1))._total, poisson(mean)
+    blurred = attempt().blurred(total, fmpq(cap), fmpq(1, 50))
+    amounts = [mean + Fraction(k * math.isqrt(mean), 2) for k in (-13, -4, 0, 1, 3, 14)]
+    assert_coupled(blurred, lambda x: exponentials(counts, x) if x < cap else 0, amounts)
+    assert blurred.points.value_error < 0.022 and blurred.lost < 1e-7
+
+
+def test_a_total_whose_transform_does_not_fall_is_rounded_term_by_term():
+    """One time in four there is no claim at all."""
+    frequency = ex.NegativeBinomial(mean=70, variance=20_000)
+    total = ex.Compound(frequency, ex.Exponential(mean=1))._total
+    with patch.object(blurring, "_LONG", 0):
+        (values, drift, masses, _), lost = attempt().blurred(total, fmpq(50), fmpq(1))
+    assert masses[values <= drift].sum() + lost > float(frequency.pmf(0)) and lost < 1e-7
+
+
+def test_merged_points_stay_within_their_drift():
+    values, masses = np.array([3.0, 2.4, 1.6, 1.4, 0.0]), np.array([1, 2, 4, 8, 16]) / 31
+    places, drift, sums, error = blurring._merged(values, 0.25, masses, 1.0)
+    assert places.tolist() == [3, 2, 1, 0] and np.allclose(sums * 31, [1, 6, 8, 16])
+    assert 0.75 <= drift < 0.751 and 0 < error < 1e-15
+
+
+def test_the_far_ends_that_are_dropped_are_lost():
+    """Each end holds a little less than what is kept."""
+    masses = np.array([0.0024, 0.9952, 0.0024])
+    whole = Rounded(Weights(masses, -3, 0.01, arb(1), 2.0**-100))
+    (values, *_), lost = blurring._as_points(whole, fmpq(1), fmpq(10), 0.0)
+    assert values.tolist() == [2] and 0.04 + 0.0048 < lost < 0.045
+
+
+def test_what_a_leaf_s_own_cap_hides_is_lost():
+    law = ex.Sum([ex.Compound(ex.Binomial(1, "0.005"), ex.Uniform(0, 1000)), ex.Uniform(0, 100)])
+    with patch("exactuary.totals.terrain._NEGLIGIBLE", 18.0):
+        blurred = attempt().blurred(law._total, fmpq(2000), fmpq(1))
+    assert_coupled(blurred, lambda x: Fraction(1050 - x, 200_000), [200])
+
+
+def test_a_far_tail_of_a_sum_with_a_layer_of_many_claims():
+    """The uniform amount turns sf into an area under the tail of the claims."""
+    gross, counts = ex.Compound(ex.Poisson(1000), ex.Exponential(mean=1)), poisson(1000)
+    result = (gross.layer(attachment=1000) + ex.Uniform(0, 100)).sf(200, rtol="1e-3")
+    truth = (exponentials(counts, 1100, 1) - exponentials(counts, 1200, 1)) / 100
+    assert result.status == "enclosed" and holds(result, truth)
+
+
+def test_the_atom_at_the_attachment():
+    """The other part is 0 half of the time, and otherwise too large to matter."""
+    gross, counts = ex.Compound(ex.Poisson(20), ex.Exponential(mean=1)), poisson(20)
+    other = ex.Compound(ex.Binomial(1, "0.5"), ex.Uniform(50, 60))
+    law = gross.layer(attachment=20, limit=10, side="retained") + other
+    result = law.cdf(20, rtol="0.01")
+    assert result.status == "enclosed" and holds(result, (1 - exponentials(counts, 30)) / 2)
+    assert holds(law.sf(20, rtol="0.01"), (1 + exponentials(counts, 30)) / 2)
+    assert law.quantile("0.4", rtol="1e-6").exact == 20

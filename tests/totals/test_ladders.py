@@ -10,6 +10,7 @@ from exactuary.totals.ladders import Ladder
 from exactuary.totals.sums import Sum
 from tests.totals.references import copies, fraction, holds, uniforms
 from tests.totals.rungs import Vague, attempt, in_balls  # noqa: F401
+from tests.totals.support import only
 
 WITNESSES = ["tests/totals/test_drafts.py::test_each_draw_of_an_opaque_leaf_may_be_lost"]
 
@@ -68,3 +69,12 @@ def test_an_interval_that_holds_the_bounds_apart_ends_the_refinement(monkeypatch
     result = law.sf("1.1", rtol="0.001")
     assert result.status == "undecided" and "interval" in result.reason
     assert 0 < len(built) <= 12
+
+
+def test_small_claims_whose_count_has_a_long_tail_are_still_smoothed():
+    """On the first lattice, rounding gives them so much variance that the tilt has no bound."""
+    frequency = ex.PoissonInverseGaussian(mean=19_600, variance=30_900_000)
+    claims = ex.Compound(frequency, ex.Gamma(shape="2.35", scale=467))
+    with only("smooth", points=1 << 22):
+        result = (claims + ex.Uniform(0, 10**5)).quantile("0.99", rtol="1e-5")
+    assert result.status == "enclosed"
