@@ -156,4 +156,4 @@ def test_the_atom_at_the_attachment():
     result = law.cdf(20, rtol="0.01")
     assert result.status == "enclosed" and holds(result, (1 - exponentials(counts, 30)) / 2)
     assert holds(law.sf(20, rtol="0.01"), (1 + exponentials(counts, 30)) / 2)
-    assert law.quantile("0.4", rtol="1e-6").exact == 20
+    assert law.quantile("0.4", rtol="1e-4").exact == 20

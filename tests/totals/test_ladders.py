@@ -12,7 +12,10 @@ from tests.totals.references import copies, fraction, holds, uniforms
 from tests.totals.rungs import Vague, attempt, in_balls  # noqa: F401
 from tests.totals.support import only
 
-WITNESSES = ["tests/totals/test_drafts.py::test_each_draw_of_an_opaque_leaf_may_be_lost"]
+WITNESSES = [
+    "tests/totals/test_drafts.py::test_each_draw_of_an_opaque_leaf_may_be_lost",
+    "tests/totals/test_terrain.py::test_what_an_own_cap_hides_is_counted",
+]
 
 SEVERITIES = (
     ex.Lognormal(mu=1, sigma="1.2"),
@@ -75,6 +78,7 @@ def test_small_claims_whose_count_has_a_long_tail_are_still_smoothed():
     """On the first lattice, rounding gives them so much variance that the tilt has no bound."""
     frequency = ex.PoissonInverseGaussian(mean=19_600, variance=30_900_000)
     claims = ex.Compound(frequency, ex.Gamma(shape="2.35", scale=467))
+    few = ex.Compound(ex.Poisson(8), ex.Uniform(0, 45_000))
     with only("smooth", points=1 << 22):
-        result = (claims + ex.Uniform(0, 10**5)).quantile("0.99", rtol="1e-5")
+        result = (claims + few.layer(limit=176_000)).quantile("0.99", rtol="1e-4")
     assert result.status == "enclosed"

@@ -256,13 +256,14 @@ class Bounds(ABC):
             low = found if low is None else max(low, found)
         if above is not None:
             high = grid * above if high is None else min(high, grid * above)
-        tables, blur = self.effort.tables, grid
+        tables, blur, probe = self.effort.tables, grid, self._middle(low, high, x)
         if low is not None and high is not None:
             for atom in self.atoms(low, high)[:_MOST_ATOMS] if low < high else ():
                 if self.surplus(atom, level) >= 0 and self.surplus(atom, level, False) < 0:
                     return _Bracket(atom, atom, atom, grid, grid, tables)
+                if low < atom < high < low + stride:  # its probability may need tables of its own
+                    probe = atom
             blur = grid if on_lattice else (high - low) / 16
-        probe = self._middle(low, high, x)
         if abs(probe - x) > stride and ball(self.surplus(x, level)).contains(0):
             probe = x  # it is the table that needs improving, and not the aim
         return _Bracket(low, high, probe, grid, blur, tables)
