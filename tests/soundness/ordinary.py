@@ -129,22 +129,19 @@ MAKERS = (line, line, line, lines, cover, net_lines, group_life, loan_book, pens
 
 
 def job(seed):
-    """The name, the model, the quantity and the point."""
+    """The model, the quantity and the point."""
     random, maker = Random(seed), MAKERS[seed % len(MAKERS)]
     model, level = maker(random), random.choice(["0.5", "0.9", "0.99", "0.995", "0.999"])
     quantity = random.choice(["quantile", "quantile", "tvar", "sf", "cdf", "stop-loss"])
     if quantity in ("quantile", "tvar"):
-        return maker.__name__, model, quantity, level
+        return model, quantity, level
     amount = ex.from_dict(model).quantile(level, rtol="0.001").upper
-    return maker.__name__, model, quantity, f"{amount:.4g}"
+    return model, quantity, f"{amount:.4g}"
 
 
 def outcome(model, quantity, at, unit):
     law, start = ex.from_dict(model), time.process_time()
-    try:
-        result = law.compute(quantity, at)
-    except ex.InputError as error:
-        return "refused", str(error), 0
+    result = law.compute(quantity, at)
     spent = (time.process_time() - start) / unit
     loose = ex.from_dict(model).compute(quantity, at, rtol="0.01")
     if result.status == "enclosed" and not (
@@ -161,11 +158,14 @@ def outcome(model, quantity, at, unit):
 def main(jobs=270, first=0):
     unit, tally, times = yardstick(), Counter(), []
     for seed in range(first, first + jobs):
-        name, model, quantity, at = job(seed)
-        kind, text, spent = outcome(model, quantity, at, unit)
+        try:
+            kind, text, spent = outcome(*job(seed), unit)
+        except ex.InputError as error:
+            kind, text, spent = "refused", str(error), 0
         tally[kind] += 1
         times.append(spent)
         if kind != "decided" or spent > 15:
+            name = MAKERS[seed % len(MAKERS)].__name__
             print(f"seed {seed} ({name}): {kind}, {spent:.0f} yardsticks: {text}", flush=True)
     times.sort()
     print(dict(tally))

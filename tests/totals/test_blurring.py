@@ -134,10 +134,11 @@ def test_the_far_ends_that_are_dropped_are_lost():
 
 
 def test_what_a_leaf_s_own_cap_hides_is_lost():
-    law = ex.Sum([ex.Compound(ex.Binomial(1, "0.005"), ex.Uniform(0, 1000)), ex.Uniform(0, 100)])
+    rare = ex.Compound(ex.Binomial(1, "0.005"), ex.Uniform(0, 1000))
+    law = rare + ex.Compound(ex.Binomial(1, "0.5"), ex.Uniform(2500, 3000))
     with patch("exactuary.totals.terrain._NEGLIGIBLE", 18.0):
         blurred = attempt().blurred(law._total, fmpq(2000), fmpq(1))
-    assert_coupled(blurred, lambda x: Fraction(1050 - x, 200_000), [200])
+    assert_coupled(blurred, lambda x: Fraction(1, 2) + Fraction(1000 - x, 400_000), [200])
 
 
 def test_a_far_tail_of_a_sum_with_a_layer_of_many_claims():
