@@ -158,3 +158,18 @@ def test_the_atom_at_the_attachment():
     assert result.status == "enclosed" and holds(result, (1 - exponentials(counts, 30)) / 2)
     assert holds(law.sf(20, rtol="0.01"), (1 + exponentials(counts, 30)) / 2)
     assert law.quantile("0.4", rtol="1e-4").exact == 20
+
+
+@pytest.mark.parametrize("kind", ["sum", "copies", "compound"])
+def test_the_chance_that_no_cover_is_hit(kind):
+    cover = ex.Compound(ex.Poisson(20), ex.Exponential(mean=1)).layer(attachment=30, limit=10)
+    missed = 1 - exponentials(poisson(20), 30)
+    law, truth = {
+        "sum": (cover + cover, missed**2),
+        "copies": (copies(5, cover), missed**5),
+        "compound": (ex.Compound(ex.Binomial(3, "0.5"), cover), ((1 + missed) / 2) ** 3),
+    }[kind]
+    for result, value in (law.cdf(0), truth), (law.pmf(0), truth), (law.sf(0), 1 - truth):
+        assert result.status == "enclosed" and holds(result, value)
+    assert law.quantile("0.5").exact == 0 < law.quantile("0.99", rtol="0.01").lower
+    assert (cover + ex.Uniform(0, 1)).cdf(0).exact == 0

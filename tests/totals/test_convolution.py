@@ -82,3 +82,9 @@ def test_policies_and_amounts_beyond_binary64_get_bounds_that_hold(power):
     assert holds(result, model("stop-loss", 2 * scale))
     result = ex.Compound(ex.Poisson(5), ex.Exponential(mean=1)).sf(scale, rtol="1e-3")
     assert holds(result, 1 - poisson(5)[0]) if power < 0 else result.lower < 1e-300
+
+
+def test_an_amount_too_far_for_a_table_is_read_from_the_nearest():
+    near, far = ex.Compound(ex.Poisson(20), ex.Uniform(-1, 2)).sf([25, "1e20"], rtol="0.01")
+    assert near.status == "enclosed" and far.lower == 0 < far.upper < 1e-300
+    assert far.to_dict()["lower"] == "0"

@@ -1,10 +1,13 @@
 """Jobs of real sizes that must be decided, with values from outside the engine."""
 
 from fractions import Fraction
+from unittest.mock import patch
 
 import pytest
 
 import exactuary as ex
+from exactuary.totals.tail_table import TailTable
+from tests.soundness.ordinary import job
 from tests.totals.references import certain, copies, exponentials, fraction, holds, poisson
 from tests.totals.support import only
 
@@ -100,3 +103,24 @@ def test_the_amounts_beyond_a_cap_do_not_blur_the_others():
         found = law.sf(2**14, rtol="1e-8")
     truth = law.sf(2**14, digits=15).value
     assert found.status == "enclosed" and found.lower <= truth <= found.upper
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(870, id="an amount just beside an atom of 120 policies"),
+        pytest.param(374, id="a premium that reaches far beyond a layered total"),
+        pytest.param(275, id="a quantile far below the greatest value of a layer"),
+    ],
+)
+def test_a_job_of_the_survey_meets_the_default_tolerance(seed):
+    model, quantity, at = job(seed)
+    result = ex.from_dict(model).compute(quantity, at)
+    assert result.status == "enclosed" and result.upper - result.lower < result.upper / 10_000
+
+
+def test_a_scheme_with_rational_values_tries_no_row():
+    """Yearly payments put it on a lattice of some 10^150 points."""
+    model, quantity, at = job(548)
+    with patch.object(TailTable, "expect", side_effect=AssertionError):
+        assert ex.from_dict(model).compute(quantity, at).status == "enclosed"

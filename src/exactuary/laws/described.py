@@ -84,7 +84,8 @@ class DescribedLaw(Law):
         total = self._total
         if total.closed or (quantity in MOMENTS and total.closed_moments) or self._is_small:
             return None
-        return None if quantity == "pmf" and total.unit is None else DEFAULT_RTOL
+        listed = quantity == "pmf" and total.unit is None and total.atomic() is not None
+        return None if listed else DEFAULT_RTOL
 
     def _encloses(self, quantity: str) -> bool:
         total = self._total

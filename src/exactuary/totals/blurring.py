@@ -75,7 +75,7 @@ def _below(terrain: Terrain, cap: fmpq, step: fmpq, solver: Solver) -> Blurred:
             solver.pay(last[cap, step][1])
             return last[cap, step][0]
         last.clear()
-        before, sampler = solver.spent, Sampler.of(theta, step, _DEPTH, solver, unit is not None)
+        before, sampler = solver.spent, Sampler.of(theta, step, _DEPTH, solver, step == unit)
         plain, uncertain, _ = drafts.resolved(node, step, solver)
         if once:
             weights = rounded_once(plain, sampler, low, high).tidied()
@@ -87,7 +87,7 @@ def _below(terrain: Terrain, cap: fmpq, step: fmpq, solver: Solver) -> Blurred:
         last[cap, step] = found, solver.spent - before
         return found
 
-    if span > _LONG * size and terrain.terms > _MANY_TERMS and _is_smooth(node):
+    if not unit and span > _LONG * size and terrain.terms > _MANY_TERMS and _is_smooth(node):
         with suppress(TooCostly):
             once = min(4 * size, max(wanted / _ONCE, span / (0.3 * MOST_POINTS)))
             found = points(as_step(once), once=True)

@@ -8,6 +8,7 @@ from functools import cache, cached_property, partial
 from flint import arb, fmpq
 
 from exactuary.arithmetic.values import NotRational, Value, ball
+from exactuary.certified.enclosure import Enclosure
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.kernels.amounts.density import Infinite
 from exactuary.totals import drafts
@@ -15,7 +16,13 @@ from exactuary.totals.atoms import NOTHING
 from exactuary.totals.base import Solver, Total
 from exactuary.totals.bounds import ONE, ZERO, Bounds, Reading, common, rough
 from exactuary.totals.drafts import Bundle, Opaque
-from exactuary.totals.heavy_atoms import layer_atoms, layer_mass, least_mass, likely_amounts
+from exactuary.totals.heavy_atoms import (
+    layer_atoms,
+    layer_mass,
+    least_chance,
+    least_mass,
+    likely_amounts,
+)
 from exactuary.totals.ladders import Ladder, Rung
 from exactuary.totals.placing import lattice_of
 from exactuary.totals.sampling import MOST_POINTS
@@ -104,10 +111,14 @@ class Convolution(Bounds):
                 self.effort.readings.append(
                     Reading(ladder, is_premium, ball(best).rad(), ladder.aim.stride, improve)
                 )
+        if x in self._remote:  # untilted that far, an end could be too small to write
+            best += arb(0, arb((1, -(1 << 40))))
         return best
 
     def _tail(self, x: fmpq, side: int, closed: bool) -> Value:
         """On a lattice, the tail is read half way between two points."""
+        if x == self.least and (mass := self._at_least()) is not None:
+            return mass if side < 0 else 1 - mass
         whole = None if self.unit else self._mass(x, _ATOM_WORK)
         mass = self._heavy(x) if whole is None else whole
         own, other = (self._between(x, side, end) for end in (closed, not closed))
@@ -129,6 +140,21 @@ class Convolution(Bounds):
             return ball(common(value, twin))
 
         return _probability(self._read(own, side, False, read))
+
+    def _at_least(self) -> Value | None:
+        """P(X = least), where a layer among the parts would blur it."""
+        if self.least is not None and self._terrain.is_opaque:
+            with suppress(TooCostly):
+                return _probability(least_chance(self._total, self._solver))
+        return None
+
+    def quantile(self, level: fmpq) -> Enclosure:
+        mark, mass = len(self.effort.readings), self._at_least()
+        if mass is not None and not mass < level:
+            assert self.least is not None
+            return self.least if mass >= level else super().quantile(level)
+        del self.effort.readings[mark:]
+        return super().quantile(level)
 
     def _between(self, x: fmpq, side: int, closed: bool) -> fmpq:
         if not self.unit:
@@ -173,6 +199,8 @@ class Convolution(Bounds):
         return self._masses.get(x)
 
     def _at(self, x: fmpq) -> Value:
+        if x == self.least and (mass := self._at_least()) is not None:
+            return mass
         if not self.unit and (mass := self._mass(x, self.effort.work.budget)) is not None:
             return mass
         mark = len(self.effort.readings)

@@ -21,6 +21,7 @@ from exactuary.totals.layers import Mapped
 from exactuary.totals.mixtures import Mixture
 from exactuary.totals.series import first_probabilities
 from exactuary.totals.sums import RandomSum, Sum
+from exactuary.totals.terms import raised
 
 _MOST_STEPS = 1000
 _CANDIDATES = 20
@@ -55,6 +56,22 @@ def least_mass(total: Total, likely: Sequence[fmpq], x: fmpq, work: Work) -> Val
     if not coarse.unit or (steps := x / coarse.unit).q != 1:
         return ZERO
     return first_probabilities(coarse, int(steps.p) + 1, work)[-1]
+
+
+def least_chance(total: Total, solver: Solver) -> Value:
+    """P(X = least) for a sum or a random sum, from the same for its parts."""
+
+    def of(part: Total) -> Value:
+        assert part.least is not None
+        return solver.bounds(part).pmf(part.least)
+
+    if isinstance(total, Sum):
+        return math.prod(map(of, total.parts), start=ONE)
+    if isinstance(total, RandomSum) and total.part.least == 0:
+        return total.count.pgf(of(total.part), solver.work)
+    if isinstance(total, RandomSum) and total.count.least == total.count.most:
+        return raised(of(total.part), total.count.least, solver.work)
+    raise TooCostly("this needs a table")
 
 
 def layer_atoms(total: Total) -> dict[fmpq, Total]:

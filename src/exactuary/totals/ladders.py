@@ -97,6 +97,11 @@ class Ladder:
     _order: float = 2.0
     """The power of the step with which the error of smoothing was last seen to fall."""
 
+    _last: tuple[Route, float, float] | None = None
+    """The route that was refined last, its width before that, and the factor on its step."""
+    _lulls: int = 0
+    """How many times in a row that has hardly helped."""
+
     def __post_init__(self) -> None:
         self.cap, self.node, self.escape = self.capped[:3]
         lattice = rounding.fixed_cost(self.node)
@@ -233,7 +238,10 @@ class Ladder:
         tried = {route: plan for route, plan in plans.items() if route in self.rungs}
         least = min((cost for cost, _ in tried.values()), default=math.inf)
         exact = self._exact_cost()
-        if exact < min(0.8 * left, max(3 * least, _CHEAP_LATTICE)) and self._build("exact"):
+        if self._last is not None:  # next to an atom, a finer step is long of no use
+            self._lulls = self._lulls + 1 if widths[self._last[0]] > 0.8 * self._last[1] else 0
+        worth = max(3 * least, _CHEAP_LATTICE) if self._lulls < 2 else math.inf
+        if exact < min(0.8 * left, worth) and self._build("exact"):
             return True
         for route in plans.keys() - tried.keys():
             if 4 * self._fixed[route] + 1e7 < least and self._pilot(route):
@@ -255,8 +263,6 @@ class Ladder:
             self._last = route, widths[route], shrink
             return True
         return False
-
-    _last: tuple[Route, float, float] | None = None
 
     def _plan(
         self, route: Route, widths: dict[Route, float], target: float, is_premium: bool

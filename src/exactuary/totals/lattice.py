@@ -185,7 +185,8 @@ class LatticeBounds(Bounds):
     def quantile(self, level: fmpq) -> Enclosure:
         lattice, (guess, step) = self._lattice, self._guess(level)
         # Above the median, Chernoff's bound is a better guess at the row that is needed.
-        if isinstance(self._table, TailTable) and 2 * level > 1 and not self.effort.work.exact:
+        near = 2 * level > 1 and guess < _limits.POINTS
+        if isinstance(self._table, TailTable) and near and not self.effort.work.exact:
             self._table.expect(level)
 
         def surplus(k: int) -> Value:

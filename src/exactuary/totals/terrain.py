@@ -48,6 +48,7 @@ class Terrain:
         each = (n * (x.copies if isinstance(x, Bundle) else 1) for n, x in drafts.leaves(self.node))
         self.terms = float(sum(each, arb(0)))
         """About how many are added up."""
+        self.is_opaque = any(isinstance(x, Opaque) for _, x in drafts.leaves(self.node))
         self._capped: dict[tuple[fmpq, float], Capped] = {}
         self._escapes: dict[int, float] = {}
 
