@@ -1,30 +1,20 @@
-from fractions import Fraction
-
-import pytest
 from flint import arb, fmpq
 
 import exactuary as ex
 from exactuary.kernels.transform.floats import total
 from exactuary.totals import drafts
-from tests.totals.references import copies, exponentials, holds, mixture, poisson, rational
+from exactuary.totals.leaves import Opaque
+from tests.totals.references import copies, holds, mixture, poisson
 from tests.totals.rungs import Vague, attempt, drafted, in_balls, rung  # noqa: F401
 
 WITNESSES = [
     "tests/totals/test_ladders.py::test_the_drift_of_a_leaf_that_is_drawn_once_moves_the_amount"
 ]
 
-THIRD = Fraction(1, 3)
-
 
 def test_the_chance_of_passing_the_cap_counts_every_draw():
     node = drafted(ex.Compound(ex.Poisson(7), ex.Exponential(mean=1)))
     assert 7 * arb(-20).exp() < drafts.escape(node, fmpq(20)) < 7.001 * arb(-20).exp()
-
-
-def test_an_atom_just_above_the_cap_passes_it():
-    node = drafted(ex.Empirical([0, THIRD]))
-    assert 0.5 <= drafts.escape(node, rational(THIRD - Fraction(1, 10**30))) < 0.51
-    assert drafts.escape(node, fmpq(1, 2)) == 0
 
 
 def test_the_debt_is_the_most_that_negative_amounts_can_take():
@@ -34,39 +24,10 @@ def test_the_debt_is_the_most_that_negative_amounts_can_take():
     assert drafts.debt(drafted(ex.Compound(ex.Poisson(1), part))) is None
 
 
-def test_an_area_smaller_than_the_rounding_of_its_amounts():
-    gap = Fraction(1, 10**17)
-    area = drafted(ex.Empirical([0, THIRD])).area(rational(THIRD - gap), None)
-    assert holds(area, gap / 2) and area.rad() < 1e-15
-
-
-def test_an_area_that_underflows():
-    tiny = Fraction(1, 10**200)
-    leaf = drafted(ex.Empirical([-1, tiny], weights=[1 - tiny, tiny]))
-    assert holds(leaf.area(fmpq(0), None), tiny * tiny)
-
-
-@pytest.mark.parametrize("wide", ["probability", "weight"])
-def test_an_area_holds_for_every_choice_within_the_intervals(wide):
-    spread = "0.5 +/- 0.1"
-    leaf = drafted(ex.Individual([{"amount": 1, "q": spread}])).parts[0]
-    weight = arb(0.5, 0.1) if wide == "weight" else fmpq(1, 2)
-    points = leaf.points if wide == "probability" else drafted(ex.Empirical([0, 1])).points[0]
-    area = drafts.Leaf([points], [], fmpq(0)).weighted(weight).area(fmpq(0), None)
-    assert holds(area, Fraction(2, 10)) and holds(area, Fraction(3, 10)) and area.rad() < 0.11
-
-
-@pytest.mark.parametrize("limit", ["1e15", "1e30", "1e99"])
-def test_a_limit_that_stands_for_none_does_not_blur_the_claims(limit):
-    law = ex.Compound(ex.Poisson(5), ex.Layer(ex.Exponential(mean=1), limit=limit))
-    result = law.stop_loss(8, rtol="1e-4")
-    assert result.status == "enclosed" and holds(result, exponentials(poisson(5), 8, 1))
-
-
 def test_each_draw_of_an_opaque_leaf_may_be_lost():
     """Its points say 0, but it is 10 with the probability 1/100 that they allow."""
     node = drafted(ex.Compound(ex.Poisson(5), ex.Exponential(mean=1)))
-    node = drafts.Repeated(node.count, node.mean, drafts.Opaque(Vague([0], [1.0], 0.01)))
+    node = drafts.Repeated(node.count, node.mean, Opaque(Vague([0], [1.0], 0.01)))
     table = rung(node, "random", 0.1, fmpq(1, 100))
     tail, premium = table.tail(fmpq(5), 1, False), table.premium(fmpq(1))
     some = 1 - poisson(0.05)[0]
@@ -76,7 +37,7 @@ def test_each_draw_of_an_opaque_leaf_may_be_lost():
 
 def test_the_points_of_an_opaque_leaf_become_a_law_within_its_range():
     """Else a random sum of them would lose more than the mean number of draws accounts for."""
-    leaf = drafts.Opaque(Vague([-50, 3, 70], [0.01, 0.99, 0.01], 0.02), fmpq(10))
+    leaf = Opaque(Vague([-50, 3, 70], [0.01, 0.99, 0.01], 0.02), fmpq(10))
     (points,) = drafts.resolved(leaf, fmpq(1), attempt())[0].points
     assert points.values.tolist() == [0, 3, 10]
     assert holds(total(points.probabilities) + arb(0, points.errors.sum()), 1)

@@ -7,7 +7,7 @@ import exactuary as ex
 from exactuary.arithmetic.balls import Ball
 from exactuary.certified.loop import Work
 from exactuary.laws.credit import one_factor
-from exactuary.totals.bounds import Effort
+from exactuary.totals.effort import Effort
 from exactuary.totals.factor import FactorLoss
 
 LOANS = [{"exposure": 2.5 * k, "pd": f"{k}/100", "count": 2} for k in range(1, 6)]

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import exactuary as ex
 from exactuary.certified.loop import TooCostly
 from exactuary.kernels.transform.rounded_tails import RoundedTails
-from exactuary.totals import drafts, rounding
+from exactuary.totals import rounding
+from exactuary.totals.leaves import Bundle
 from exactuary.totals.sampling import Sampler
 from tests.totals import support
 from tests.totals.references import binomial_tail, copies, exponentials, holds, poisson, uniforms
@@ -72,7 +73,7 @@ def test_no_copies_add_nothing():
     law = ex.Individual([{"amount": 3, "q": "0.95"}])
     _, bundle = Sampler.of(0.05, fmpq(1), 30, attempt(), False).split(drafted(law).parts[0], True)
     (family,) = bundle.families
-    none = drafts.Bundle([family._replace(counts=[0])], fmpq(0))
+    none = Bundle([family._replace(counts=[0])], fmpq(0))
     assert rung(none, "exact", 0.05).tail(fmpq(1, 2), 1, False) < 1e-9
 
 

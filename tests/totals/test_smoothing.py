@@ -10,7 +10,8 @@ import exactuary as ex
 from exactuary.certified.loop import TooCostly
 from exactuary.kernels.transform.points import Points
 from exactuary.kernels.transform.spectra import Grid
-from exactuary.totals import drafts, smoothing
+from exactuary.totals import smoothing
+from exactuary.totals.leaves import Leaf
 from exactuary.totals.sampling import Sampler
 from tests.totals import support
 from tests.totals.references import (
@@ -55,7 +56,7 @@ def test_points_that_may_be_higher_than_their_floats_may_grow_more():
     points = Points(np.arange(20.0), 3.0, np.full(20, 0.05), np.full(20, 1e-17))
     sampler = Sampler.of(0.1, fmpq(1), 30, attempt(), exact=False)
     builder = smoothing._Builder(sampler, Grid(sampler.tilt, 256), 0.2)
-    growth = builder.build(drafts.Leaf([points], [], fmpq(0))).growth(0.5)
+    growth = builder.build(Leaf([points], [], fmpq(0))).growth(0.5)
     truth = sum(arb(2) ** fmpq(k + 3, 2) for k in range(20)) / 20
     assert truth < growth.abs_upper() < 1.001 * truth
 

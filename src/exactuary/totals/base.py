@@ -11,7 +11,8 @@ from flint import fmpq
 from exactuary.arithmetic.values import Real, Value
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.kernels.transform.points import Points
-from exactuary.totals.bounds import Bounds, Effort
+from exactuary.totals.bounds import Bounds
+from exactuary.totals.effort import Effort
 from exactuary.totals.piecewise import Piecewise
 
 R = TypeVar("R")

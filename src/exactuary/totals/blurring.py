@@ -26,7 +26,8 @@ from exactuary.kernels.transform.weights import two_to
 from exactuary.totals import drafts
 from exactuary.totals.base import Blurred, Solver
 from exactuary.totals.bounds import ONE
-from exactuary.totals.drafts import Bundle, Draft, Leaf
+from exactuary.totals.drafts import Draft
+from exactuary.totals.leaves import Bundle, Leaf
 from exactuary.totals.rounding import rounded
 from exactuary.totals.sampling import MOST_POINTS, Sampler
 from exactuary.totals.smoothing import rounded_once

@@ -14,8 +14,8 @@ from exactuary.kernels.amounts.density import Infinite
 from exactuary.totals import drafts
 from exactuary.totals.atoms import NOTHING
 from exactuary.totals.base import Solver, Total
-from exactuary.totals.bounds import ONE, ZERO, Bounds, Reading, common, rough
-from exactuary.totals.drafts import Bundle, Opaque
+from exactuary.totals.bounds import ONE, ZERO, Bounds, common, rough
+from exactuary.totals.effort import Reading
 from exactuary.totals.heavy_atoms import (
     layer_atoms,
     layer_mass,
@@ -24,6 +24,7 @@ from exactuary.totals.heavy_atoms import (
     likely_amounts,
 )
 from exactuary.totals.ladders import Ladder, Rung
+from exactuary.totals.leaves import Bundle, Opaque
 from exactuary.totals.placing import lattice_of
 from exactuary.totals.sampling import MOST_POINTS
 from exactuary.totals.series import first_probabilities

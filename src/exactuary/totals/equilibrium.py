@@ -24,7 +24,8 @@ from exactuary.totals.atoms import Atoms
 from exactuary.totals.base import Total
 from exactuary.totals.bounds import ONE, ZERO
 from exactuary.totals.continuous import Continuous
-from exactuary.totals.drafts import Leaf, Stretch, draft
+from exactuary.totals.drafts import draft
+from exactuary.totals.leaves import Leaf, Stretch
 from exactuary.totals.mixtures import Mixture
 from exactuary.totals.series import first_probabilities
 

@@ -20,8 +20,9 @@ from exactuary.kernels.counts.one_factor_floats import Chances, FloatRow, float_
 from exactuary.kernels.transform.floats import UNIT
 from exactuary.kernels.transform.points import Points
 from exactuary.totals.base import Blurred, Solver, Total
-from exactuary.totals.bounds import ONE, ZERO, Bounds, Effort, common
+from exactuary.totals.bounds import ONE, ZERO, Bounds, common
 from exactuary.totals.counted import Counted
+from exactuary.totals.effort import Effort
 from exactuary.totals.factor_nodes import NodeBounds, Nodes
 from exactuary.totals.lattice import Lattice, LatticeBounds
 

@@ -20,7 +20,8 @@ from exactuary.kernels.policies.portfolio import Portfolio
 from exactuary.kernels.special.normal_tails import normal_density, normal_tail
 from exactuary.kernels.transform.floats import TINY, UNIT
 from exactuary.totals.base import Solver
-from exactuary.totals.bounds import ONE, ZERO, Bounds, Reading, Support, common, rough
+from exactuary.totals.bounds import ONE, ZERO, Bounds, Support, common, rough
+from exactuary.totals.effort import Reading
 from exactuary.totals.terms import Policies
 
 _DEPTH = 21

@@ -17,7 +17,8 @@ from exactuary.kernels.transform.rounded_tails import RoundedTails
 from exactuary.totals import drafts, rounding, smoothing
 from exactuary.totals.base import Solver
 from exactuary.totals.bounds import ZERO, rough
-from exactuary.totals.drafts import Added, Bundle, Leaf, Opaque
+from exactuary.totals.drafts import Added
+from exactuary.totals.leaves import Bundle, Leaf, Opaque
 from exactuary.totals.sampling import MOST_POINTS, Sampler
 from exactuary.totals.steering import Aim, as_step
 from exactuary.totals.terrain import Capped

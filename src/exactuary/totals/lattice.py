@@ -15,7 +15,8 @@ from exactuary.arithmetic.values import Value, ball, magnitude
 from exactuary.certified.enclosure import Enclosure, Span
 from exactuary.certified.loop import TooCostly
 from exactuary.certified.points import Points
-from exactuary.totals.bounds import ONE, ZERO, Bounds, Effort
+from exactuary.totals.bounds import ONE, ZERO, Bounds
+from exactuary.totals.effort import Effort
 from exactuary.totals.search import bracket
 from exactuary.totals.tables import Table
 from exactuary.totals.tail_table import TailTable

@@ -11,7 +11,7 @@ from exactuary.certified.enclosure import Enclosure, Span, bounds, meet, width
 from exactuary.certified.goal import Goal
 from exactuary.certified.loop import INTERVALS, TooCostly, Work
 from exactuary.totals.base import Solver
-from exactuary.totals.bounds import Reading
+from exactuary.totals.effort import Reading
 
 Formula: TypeAlias = Callable[[Solver], Enclosure]
 """A number that follows from the bounds of some totals."""

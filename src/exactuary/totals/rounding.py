@@ -20,7 +20,8 @@ from exactuary.kernels.transform.floats import LOG_2, UP, Floats, upper
 from exactuary.kernels.transform.points import Points
 from exactuary.kernels.transform.rounded_tails import Rounded
 from exactuary.kernels.transform.weights import Weights, blended
-from exactuary.totals.drafts import Added, Bundle, Claims, Draft, Leaf, Mixed, Opaque, Repeated
+from exactuary.totals.drafts import Added, Draft, Mixed, Repeated
+from exactuary.totals.leaves import Bundle, Claims, Leaf, Opaque
 from exactuary.totals.sampling import Sampler
 
 Mode: TypeAlias = Literal["random", "nearest", "exact"]

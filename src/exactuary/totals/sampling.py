@@ -16,7 +16,7 @@ from exactuary.kernels.transform.points import Family, Moments, Points
 from exactuary.kernels.transform.rare_claims import HIGHEST_ODDS, RareClaims
 from exactuary.kernels.transform.weights import Weights
 from exactuary.totals.base import Solver
-from exactuary.totals.drafts import Bundle, Claims, Stretch
+from exactuary.totals.leaves import Bundle, Claims, Stretch
 
 MOST_POINTS = 3 << 23
 """Entries in one array."""

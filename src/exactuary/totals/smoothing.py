@@ -24,7 +24,8 @@ from exactuary.kernels.transform.spectra import Grid, Spectrum
 from exactuary.kernels.transform.weights import Weights, blended, two_to
 from exactuary.totals import drafts
 from exactuary.totals.bounds import ONE
-from exactuary.totals.drafts import Added, Bundle, Claims, Draft, Leaf, Mixed, Repeated
+from exactuary.totals.drafts import Added, Draft, Mixed, Repeated
+from exactuary.totals.leaves import Bundle, Claims, Leaf
 from exactuary.totals.sampling import Portion, Sampler
 
 FEWEST_TERMS = 24

@@ -18,7 +18,8 @@ from exactuary.kernels.claims.chernoff import minimise
 from exactuary.kernels.transform.floats import Floats, scatter
 from exactuary.kernels.transform.points import Points
 from exactuary.totals import drafts
-from exactuary.totals.drafts import Added, Bundle, Claims, Draft, Leaf, Mixed, Opaque, Stretch
+from exactuary.totals.drafts import Added, Draft, Mixed
+from exactuary.totals.leaves import Bundle, Claims, Leaf, Opaque, Stretch
 from exactuary.totals.smoothing import FEWEST_TERMS
 
 LogMgf: TypeAlias = Callable[[float], float]

@@ -13,7 +13,8 @@ from exactuary.kernels.transform.floats import upper
 from exactuary.totals import drafts
 from exactuary.totals.base import Solver, Total
 from exactuary.totals.bounds import ONE
-from exactuary.totals.drafts import Bundle, Draft, Leaf, Mixed, Opaque
+from exactuary.totals.drafts import Draft, Mixed
+from exactuary.totals.leaves import Bundle, Leaf, Opaque
 from exactuary.totals.steering import Compass, as_step
 
 _NEGLIGIBLE = 45.0
