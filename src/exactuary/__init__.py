@@ -7,9 +7,9 @@ sf(300) = 7.02424013166495e-27 (rounded)
 
 import typing as _typing
 
-from exactuary._environment import default_mode as _default_mode
+from exactuary._environment import importing as _importing
 
-with _default_mode():  # constants are folded, and cached, as modules are compiled
+with _importing():
     from exactuary._errors import ExactuaryError, InputError, LimitError, UndecidedError
     from exactuary.certified.array import ResultArray
     from exactuary.certified.result import Result

@@ -12,6 +12,7 @@ This module is imported before the mode is set, so its own constants are exact i
 
 import ctypes
 import functools
+import gc
 import inspect
 import os
 import struct
@@ -163,6 +164,20 @@ def default_mode() -> Iterator[None]:
         yield
     finally:
         undo()
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """The default mode, since constants are folded as modules are compiled. Imports leave hardly
+    any garbage, so the collector waits."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with default_mode():
+            yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def in_default_mode(function: Callable[P, R]) -> Callable[P, R]:

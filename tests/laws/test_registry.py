@@ -36,3 +36,8 @@ def test_a_fresh_process_knows_every_law():
 def test_an_unknown_name_is_an_attribute_error():
     with pytest.raises(AttributeError, match="no attribute 'Binomal'"):
         ex.Binomal  # noqa: B018
+
+
+def test_an_import_leaves_the_collector_as_it_was():
+    program = "import gc; print(gc.isenabled()); gc.disable(); ex.Poisson; print(gc.isenabled())"
+    assert printed(program) == ["True", "False"]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from functools import cached_property, partial
-from typing import Any, ClassVar, Self, Unpack
+from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 from flint import fmpq
 
@@ -22,10 +22,12 @@ from exactuary.laws.keys import Keys, has_interval
 from exactuary.laws.quantities import MOMENTS
 from exactuary.laws.request import Plan
 from exactuary.totals.base import Total
-from exactuary.totals.engine import Engine
 from exactuary.totals.lattice import Lattice
 from exactuary.totals.monotone import spanning
 from exactuary.totals.placing import lattice_of, lattice_points
+
+if TYPE_CHECKING:
+    from exactuary.totals.engine import Engine
 
 _DEFAULT_POINTS = 200_000
 _DIGITS_POINTS = 100_000
@@ -50,7 +52,9 @@ class DescribedLaw(Law):
         return self._describe()
 
     @cached_property
-    def _engine(self) -> Engine:
+    def _engine(self) -> "Engine":
+        from exactuary.totals.engine import Engine  # a count has no need of it
+
         return Engine(self._total, self._inexact, self._default_rtol("cdf") is None)
 
     def _bounded(self, quantity: str, at: Points, work: Work, plan: Plan) -> Sequence[Enclosure]:

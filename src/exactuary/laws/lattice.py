@@ -18,10 +18,10 @@ from exactuary.laws.described import DescribedLaw
 from exactuary.laws.quantities import MOMENTS
 from exactuary.laws.request import Method, Plan, afford_floats
 from exactuary.totals.base import Total
+from exactuary.totals.bounds import at_level
 from exactuary.totals.counted import Counted
 from exactuary.totals.counts import Count, Listed
 from exactuary.totals.effort import Effort
-from exactuary.totals.engine import at_level
 from exactuary.totals.lattice import Lattice, LatticeBounds, spread_of
 from exactuary.totals.tables import Row, RowTable, Table
 

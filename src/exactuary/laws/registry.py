@@ -11,7 +11,7 @@ from functools import cache
 from typing import TypeVar
 
 from exactuary import laws
-from exactuary._environment import default_mode
+from exactuary._environment import importing
 
 L = TypeVar("L", bound=type)
 
@@ -37,7 +37,7 @@ class Registry(MutableMapping[str, L]):
     def _load(self, name: str | None = None) -> None:
         for module in () if self._is_whole else _modules():
             if name is None or _plain(name) == _plain(module.rpartition(".")[2]):
-                with default_mode():
+                with importing():
                     importlib.import_module(module)
         self._is_whole |= name is None
 

@@ -255,6 +255,16 @@ class Bounds(ABC):
         )
 
 
+def at_level(law: Bounds, quantity: str, level: fmpq, known: fmpq | None = None) -> Enclosure:
+    """The quantile, the tvar or the cte."""
+    if level == 1 and law.most is None:
+        raise InputError("this law has no greatest value, so no quantile at 1")
+    quantile = law.greatest() if level == 1 else law.quantile(level) if known is None else known
+    if quantity == "quantile":
+        return quantile
+    return law.tvar(level, quantile) if quantity == "tvar" else law.cte(quantile)
+
+
 def finite_ends(x: Enclosure) -> tuple[fmpq | None, fmpq | None]:
     """Rational bounds, or None for a side that is open."""
     low, high = bounds(x)

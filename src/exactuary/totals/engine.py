@@ -8,7 +8,6 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from exactuary._errors import InputError
 from exactuary.arithmetic.values import NotRational, Value, ball
 from exactuary.certified.enclosure import Enclosure, FloatBlock, Span, bounds
 from exactuary.certified.goal import Goal
@@ -18,7 +17,7 @@ from exactuary.kernels.amounts.density import Infinite
 from exactuary.totals import attempt
 from exactuary.totals.attempt import BALLS, SHARED, Attempt
 from exactuary.totals.base import Solver, Total
-from exactuary.totals.bounds import Bounds
+from exactuary.totals.bounds import at_level
 from exactuary.totals.chebyshev import Chebyshev
 from exactuary.totals.recursion import AT_AMOUNTS, Recursion
 from exactuary.totals.refinement import Formula, Request
@@ -45,16 +44,6 @@ def formula(total: Total, quantity: str, x: fmpq, quantile: fmpq | None = None) 
         return law.density(x) if quantity == "pdf" else at_level(law, quantity, x, quantile)
 
     return value
-
-
-def at_level(law: Bounds, quantity: str, level: fmpq, known: fmpq | None = None) -> Enclosure:
-    """The quantile, the tvar or the cte."""
-    if level == 1 and law.most is None:
-        raise InputError("this law has no greatest value, so no quantile at 1")
-    quantile = law.greatest() if level == 1 else law.quantile(level) if known is None else known
-    if quantity == "quantile":
-        return quantile
-    return law.tvar(level, quantile) if quantity == "tvar" else law.cte(quantile)
 
 
 class Engine:

@@ -23,10 +23,9 @@ from exactuary.laws.quantities import MOMENTS
 from exactuary.laws.request import Plan
 from exactuary.recursions.cumulants import cumulants_from_moments, moments_from_cumulants
 from exactuary.totals.base import Total
-from exactuary.totals.bounds import Bounds
+from exactuary.totals.bounds import Bounds, at_level
 from exactuary.totals.counted import Counted
 from exactuary.totals.effort import Effort
-from exactuary.totals.engine import at_level
 from exactuary.totals.factor import FactorLoss
 
 _Correlation: TypeAlias = Annotated[Real, bounded(0, 1, "[)")]
