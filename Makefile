@@ -28,7 +28,7 @@ weakening: $(VENV)/installed-dev
 
 soundness: $(VENV)/installed-dev
 	$(BIN)/python -m tests.soundness
-	$(BIN)/python -m tests.soundness.ordinary 180
+	$(BIN)/python -m tests.soundness.ordinary 900
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
