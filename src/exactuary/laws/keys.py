@@ -270,9 +270,9 @@ def rescale(values: Sequence[Real], normalize: bool, key: str) -> Rescaled:
 
     For intervals, w / (w + others) rises with w and falls with the others, which gives its range.
     """
-    lows, highs = zip(*map(ends, values), strict=True)
-    low = _total(lows, key)
-    high = _total(highs, key) if Interval in set(map(type, values)) else low
+    low = high = _total([ends(x)[0] for x in values], key)
+    if Interval in set(map(type, values)):
+        high = _total([ends(x)[1] for x in values], key)
     total = show(low if low == high else Interval(low, high))
     slack = fmpq(1, 10**12)
     if low <= 0:

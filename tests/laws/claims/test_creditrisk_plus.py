@@ -86,3 +86,9 @@ def test_obligors_from_a_file(tmp_path):
 def test_bad_input(obligor, message):
     with pytest.raises(ex.InputError, match=f"obligors: entry 1: .*{message}"):
         ex.CreditRiskPlus([LOAN | obligor], {"us": 1, "europe": 1})
+
+
+def test_an_empty_table_of_sectors_is_refused():
+    obligor = {"exposure": 1, "pd": "0.1", "sectors": {}}
+    with pytest.raises(ex.InputError, match=r"sectors.*sum to 0"):
+        ex.CreditRiskPlus(obligors=[obligor], variances={"a": 1})
