@@ -125,6 +125,11 @@ def test_merged_points_stay_within_their_drift():
     assert 0.75 <= drift < 0.751 and 0 < error < 1e-15
 
 
+def test_merging_covers_a_mass_that_is_lost_whole():
+    _, _, (merged,), error = blurring._merged(np.zeros(2), 0.0, np.array([1.0, 2.0**-53]), 1.0)
+    assert 0 < 1 + Fraction(1, 2**53) - Fraction(merged) <= error
+
+
 def test_the_far_ends_that_are_dropped_are_lost():
     """Each end holds a little less than what is kept."""
     masses = np.array([0.0024, 0.9952, 0.0024])

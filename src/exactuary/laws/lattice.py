@@ -18,7 +18,7 @@ from exactuary.laws.described import DescribedLaw
 from exactuary.laws.quantities import MOMENTS
 from exactuary.laws.request import Method, Plan, afford_floats
 from exactuary.totals.base import Total
-from exactuary.totals.bounds import at_level
+from exactuary.totals.bounds import quantities_of
 from exactuary.totals.counted import Counted
 from exactuary.totals.counts import Count, Listed
 from exactuary.totals.effort import Effort
@@ -117,16 +117,9 @@ class LatticeLaw(DescribedLaw):
 
     def _bounded(self, quantity: str, at: Points, work: Work, plan: Plan) -> Sequence[Enclosure]:
         work.afford(len(at), len(at))
-        return self._read(quantity, at, self._shared_table(work, plan), work)
-
-    def _read(self, quantity: str, at: Points, table: Table, work: Work) -> list[Enclosure]:
-        mean = self._mean_in(work)
+        table, mean = self._shared_table(work, plan), self._mean_in(work)
         law = LatticeBounds(self._lattice, table, mean, lambda: self._spread, Effort(work))
-        if quantity in _AT_LEVELS:
-            return [at_level(law, quantity, level) for level in at]
-        if quantity == "limited-mean":
-            return [min(x, self._lattice.least) + law.area(self._lattice.least, x) for x in at]
-        return law.column(quantity, at)
+        return quantities_of(law, quantity, at)
 
     def _estimate(self, quantity: str, at: Points, rtol: float) -> FloatBlock | None:
         return None

@@ -110,6 +110,7 @@ def _merged(
     places = np.rint(values / width)
     starts = np.flatnonzero(np.diff(places, prepend=np.inf))
     drift += width / 2 + 4 * UNIT * (float(np.abs(values).max()) + width)  # term: merging points
+    # term: the sums of merged points
     error = int(np.diff(starts, append=len(values)).max()) * UNIT * float(masses.sum()) * UP
     return places[starts] * width, drift * UP, np.add.reduceat(masses, starts), error
 

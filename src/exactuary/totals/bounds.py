@@ -265,6 +265,19 @@ def at_level(law: Bounds, quantity: str, level: fmpq, known: fmpq | None = None)
     return law.tvar(level, quantile) if quantity == "tvar" else law.cte(quantile)
 
 
+def quantities_of(law: Bounds, quantity: str, at: Points) -> list[Enclosure]:
+    """For a law with a least value. The farthest point comes first, so that one row serves all."""
+    if quantity in ("pmf", "cdf", "sf", "stop-loss"):
+        return law.column(quantity, at)
+    least, found = law.least or ZERO, dict[int, Enclosure]()
+    for i in sorted(range(len(at)), key=at.__getitem__, reverse=True):
+        if quantity == "limited-mean":
+            found[i] = min(at[i], least) + law.area(least, at[i])
+        else:
+            found[i] = at_level(law, quantity, at[i])
+    return [found[i] for i in range(len(at))]
+
+
 def finite_ends(x: Enclosure) -> tuple[fmpq | None, fmpq | None]:
     """Rational bounds, or None for a side that is open."""
     low, high = bounds(x)

@@ -151,10 +151,11 @@ class Convolution(Bounds):
 
     def quantile(self, level: fmpq) -> Enclosure:
         mark, mass = len(self.effort.readings), self._at_least()
-        if mass is not None and not mass < level:
+        if mass is None or mass < level:  # the parts' tables need no refining
+            del self.effort.readings[mark:]
+        elif mass >= level:
             assert self.least is not None
-            return self.least if mass >= level else super().quantile(level)
-        del self.effort.readings[mark:]
+            return self.least
         return super().quantile(level)
 
     def _between(self, x: fmpq, side: int, closed: bool) -> fmpq:

@@ -60,18 +60,18 @@ def least_mass(total: Total, likely: Sequence[fmpq], x: fmpq, work: Work) -> Val
 
 def least_chance(total: Total, solver: Solver) -> Value:
     """P(X = least) for a sum or a random sum, from the same for its parts."""
-
-    def of(part: Total) -> Value:
-        assert part.least is not None
-        return solver.bounds(part).pmf(part.least)
-
     if isinstance(total, Sum):
-        return math.prod(map(of, total.parts), start=ONE)
+        return _all_least(total.parts, solver)
     if isinstance(total, RandomSum) and total.part.least == 0:
-        return total.count.pgf(of(total.part), solver.work)
+        return total.count.pgf(_all_least([total.part], solver), solver.work)
     if isinstance(total, RandomSum) and total.count.least == total.count.most:
-        return raised(of(total.part), total.count.least, solver.work)
+        return raised(_all_least([total.part], solver), total.count.least, solver.work)
     raise TooCostly("this needs a table")
+
+
+def _all_least(parts: Sequence[Total], solver: Solver) -> Value:
+    """The chance that each is at its least value, which each must have."""
+    return math.prod((solver.bounds(x).pmf(x.least or ZERO) for x in parts), start=ONE)
 
 
 def layer_atoms(total: Total) -> dict[fmpq, Total]:
@@ -93,11 +93,10 @@ def layer_mass(total: Total, x: fmpq, solver: Solver) -> Value:
     if (layer := layer_atoms(total).get(x)) is None:
         return ZERO
     assert isinstance(total, Sum) and total.least is not None
-    amounts = [part.least or ZERO for part in total.parts]
-    amounts[total.parts.index(layer)] += x - total.least
-    chances = (solver.bounds(part).pmf(y) for part, y in zip(total.parts, amounts, strict=True))
+    others, flat = list(total.parts), x - total.least + (layer.least or ZERO)
+    others.remove(layer)
     with suppress(TooCostly):
-        return math.prod(chances, start=ONE)
+        return solver.bounds(layer).pmf(flat) * _all_least(others, solver)
     return ZERO
 
 

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 from flint import arb, fmpq
 
-from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.values import Value
 from exactuary.certified.loop import TooCostly, Work
-from exactuary.totals.attempt import Attempt
+from exactuary.totals.attempt import BALLS, Attempt
 from exactuary.totals.base import Total
 from exactuary.totals.convolution import Convolution
 from exactuary.totals.ladders import Ladder
 
-_BALLS = Ball(128)
 _ROOM = 1.5
 
 
@@ -21,8 +19,8 @@ def tails_below(total: Total, amounts: Sequence[fmpq]) -> list[Value]:
 
     The bounds hold everywhere, and widen with the distance from it.
     """
-    with _BALLS.active():
-        solver, top = Attempt(Work(_BALLS), 1e-9), max(amounts)
+    with BALLS.active():
+        solver, top = Attempt(Work(BALLS), 1e-9), max(amounts)
         terrain = solver.terrain(total)
         capped = terrain.near(top, solver)
         aim = capped.compass.aim(float(arb(top)), 1, _ROOM)

@@ -16,6 +16,7 @@ from exactuary.arithmetic.balls import Ball
 from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.values import Real, Value, ball, dyadic, ends, hull, magnitude
 from exactuary.certified.loop import Work
+from exactuary.kernels.counts.columns import Columns
 from exactuary.totals.tables import Table
 
 _CELLS = 64
@@ -30,26 +31,7 @@ def is_slight(x: Real) -> bool:
     return bool((upper - lower) * 2**200 <= lower)
 
 
-class _Columns:
-    """A table from one function of a column's name."""
-
-    def _column(self, name: str, ks: Sequence[int]) -> list[Any]:
-        raise NotImplementedError
-
-    def pmf(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("pmf", ks)
-
-    def cdf(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("cdf", ks)
-
-    def sf(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("sf", ks)
-
-    def stop_loss(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("stop_loss", ks)
-
-
-class AnyOf(_Columns):
+class AnyOf(Columns):
     """The table of a law that is one of those that these tables cover.
 
     At `halfway`, the cdf of them all is exactly 1/2.
@@ -65,7 +47,7 @@ class AnyOf(_Columns):
         return [fmpq(1, 2) if k == half else reduce(hull, values) for k, *values in rows]
 
 
-class Differenced(_Columns):
+class Differenced(Columns):
     """Any law on 0..most between two others in the convex order, for those that hardly differ.
 
     sf(k) = SL(k) - SL(k + 1), and pmf(k) is the second difference of SL.
@@ -89,7 +71,7 @@ class Differenced(_Columns):
         ]
 
 
-class Swept(_Columns):
+class Swept(Columns):
     """The table for every t from `low` to `high`, where `table(t, work)` is that for one t > 0.
 
     As a function of s = t^`power`, the logarithm of every probability has a second derivative of at

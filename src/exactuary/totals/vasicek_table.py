@@ -9,6 +9,7 @@ from flint import arb, fmpq
 
 from exactuary.arithmetic.values import Interval, NotRational, Real, ball, complement, ends
 from exactuary.certified.loop import TooCostly, Work
+from exactuary.kernels.counts.columns import Columns
 from exactuary.kernels.counts.families import BetaBinomialTerms, BinomialTerms
 from exactuary.kernels.counts.mixture import Mixture
 from exactuary.kernels.counts.vasicek import VasicekIntegrals
@@ -100,7 +101,7 @@ def bend(p: fmpq, t: arb) -> arb:
     return (threshold * threshold * (lean * lean - 1) / 2 + 1 / t) / (4 * t**3)
 
 
-class _Integrated:
+class _Integrated(Columns):
     """Each point from its own integral, or from a run of probabilities if that costs less."""
 
     def __init__(self, integrals: VasicekIntegrals, p: fmpq, work: Work) -> None:
@@ -109,15 +110,6 @@ class _Integrated:
 
     def pmf(self, ks: Sequence[int]) -> list[Any]:
         return self._integrals.pmf(ks)
-
-    def cdf(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("cdf", ks)
-
-    def sf(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("sf", ks)
-
-    def stop_loss(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("stop_loss", ks)
 
     def _column(self, name: str, ks: Sequence[int]) -> list[Any]:
         """A run from 0 leaves the upper tail to a complement, which may lose its accuracy."""

@@ -9,6 +9,11 @@ from exactuary.kernels.transform.spectra import Grid
 from tests.kernels.transform.test_smoothed_tails import Normal
 from tests.kernels.transform.truths import free
 
+UNEXPOSABLE = {
+    "the sum of the normal density over the steps": "it is off by 2^-62, which is less than one "
+    "rounding of a weight",
+}
+
 
 def error_and_slack(period=800, first=-400, sd=20, **keys):
     """For a normal total, whose smoothed density is known."""

@@ -16,6 +16,7 @@ from exactuary.arithmetic.precision import precision
 from exactuary.arithmetic.values import Real, Value, ends
 from exactuary.certified.loop import TooCostly, Work
 from exactuary.certified.progress import track
+from exactuary.kernels.counts.columns import Columns
 from exactuary.kernels.counts.one_factor import Book
 from exactuary.kernels.special.normal_floats import LAST, both_tails
 from exactuary.kernels.special.normal_tails import normal_density, normal_quantile, normal_tail
@@ -80,7 +81,7 @@ def float_steps(book: Book, size: int, depth: int) -> float:
     return (entries + 100 * len(book.grades) + 4 * size) * book.nodes(depth) / 100
 
 
-class FloatRow:
+class FloatRow(Columns):
     """A `Table` of the loss from the first `size` probabilities of the sum.
 
     Beyond them it only has bounds. Its entries are those probabilities, P(sum >= size), and
@@ -196,18 +197,6 @@ class FloatRow:
                 bound = self._column("sf", [last])[0] if name == "pmf" else found[i]
                 found[i] = arb(int(name == "cdf")).union(bound)
         return found
-
-    def pmf(self, ks: Sequence[int]) -> list[Value]:
-        return self._column("pmf", ks)
-
-    def cdf(self, ks: Sequence[int]) -> list[Value]:
-        return self._column("cdf", ks)
-
-    def sf(self, ks: Sequence[int]) -> list[Value]:
-        return self._column("sf", ks)
-
-    def stop_loss(self, ks: Sequence[int]) -> list[Value]:
-        return self._column("stop_loss", ks)
 
 
 def _possible(book: Book, size: int) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:

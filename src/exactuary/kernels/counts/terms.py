@@ -12,7 +12,7 @@ Each is added as a ball from 0 to that bound. Neighbouring points then cost one 
 """
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from bisect import bisect_left, insort
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ from flint import arb, fmpq
 from exactuary.arithmetic.values import NotRational, ball
 from exactuary.certified.loop import Work
 from exactuary.certified.progress import track
+from exactuary.kernels.counts.columns import Columns
 
 INTEGRAL_TERMS = 30
 """An integral replaces a sum of more than this many terms for each bit of precision."""
@@ -40,7 +41,7 @@ class Tails(NamedTuple):
     stop_loss: Any
 
 
-class Terms(ABC):
+class Terms(Columns):
     """A law with p(k) > 0 exactly on least..most, in one pass's arithmetic."""
 
     least: int
@@ -94,15 +95,6 @@ class Terms(ABC):
             stepped = isinstance(x, fmpq) or (x is not None and x.is_finite())
             found[k] = x if stepped else self.term(k)
         return [found.get(k, _ZERO) for k in ks]
-
-    def cdf(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("cdf", ks)
-
-    def sf(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("sf", ks)
-
-    def stop_loss(self, ks: Sequence[int]) -> list[Any]:
-        return self._column("stop_loss", ks)
 
     def _column(self, name: str, ks: Sequence[int]) -> list[Any]:
         self.work.afford(10 * len(ks), len(ks), self.size(max(ks, default=0)))

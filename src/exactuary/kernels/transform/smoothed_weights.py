@@ -56,7 +56,7 @@ def smoothed_weights(
     inverse = (transform.norm_error + UNIT) * norm(values.centres.view(np.float64))
     slack = math.sqrt(2) * (norm(values.radii) + inverse)  # term: the transform and its inverse
     slack += 2 * float(bounds[used:].sum())  # term: the frequencies that are only bounded
-    slack += UNIT * spectrum.top  # the normal density sums to 1 over the steps, to within 2^-62
+    slack += UNIT * spectrum.top  # term: the sum of the normal density over the steps
     for (tilt, growth), edge in zip(growths, (first - 1, first + grid.period), strict=True):
         smoothed = growth * ((tilt * arb.const_log2() * s) ** 2 / 2).exp() / spectrum.scale
         outside = smoothed * two_to(grid.tilt, edge) / two_to(tilt, edge)

@@ -23,7 +23,7 @@ from exactuary.laws.quantities import MOMENTS
 from exactuary.laws.request import Plan
 from exactuary.recursions.cumulants import cumulants_from_moments, moments_from_cumulants
 from exactuary.totals.base import Total
-from exactuary.totals.bounds import Bounds, at_level
+from exactuary.totals.bounds import quantities_of
 from exactuary.totals.counted import Counted
 from exactuary.totals.effort import Effort
 from exactuary.totals.factor import FactorLoss
@@ -183,7 +183,7 @@ class OneFactor(LatticeLaw):
             return self._engine.evaluate(quantity, at, work)
         if goal.rtol is None and quantity != "quantile" and not wide:
             return super()._bounded(quantity, at, work, plan)
-        values = _read(self._loss.in_floats(Effort(work)), quantity, at)
+        values = quantities_of(self._loss.in_floats(Effort(work)), quantity, at)
         unmet, reason = goal.unmet(values), INTERVALS
         if wide:
             unmet = [i for i in unmet if not goal.shown(values[i])]
@@ -197,16 +197,3 @@ class OneFactor(LatticeLaw):
         for i in unmet:
             values[i] = Span(*bounds(values[i]), reason)
         return values
-
-
-def _read(law: Bounds, quantity: str, at: Points) -> list[Enclosure]:
-    """The farthest point comes first, so that one row serves them all."""
-    if quantity in ("pmf", "cdf", "sf", "stop-loss"):
-        return law.column(quantity, at)
-    least, found = law.least or fmpq(0), dict[int, Enclosure]()
-    for i in sorted(range(len(at)), key=at.__getitem__, reverse=True):
-        if quantity == "limited-mean":
-            found[i] = min(at[i], least) + law.area(least, at[i])
-        else:
-            found[i] = at_level(law, quantity, at[i])
-    return [found[i] for i in range(len(at))]
